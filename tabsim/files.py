@@ -1,0 +1,117 @@
+"""Reading bytes and text, and writing files whole or not at all."""
+
+import codecs
+import errno
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from tabsim.errors import TabsimError, located, suggestion
+from tabsim.limits import Limit
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "cp932", "gb18030", "cp949"]
+
+
+def read_bytes(path: Path, limit: Limit) -> bytes:
+    with located(file=str(path)):
+        try:
+            if path.is_dir():
+                raise TabsimError("this is a folder", "Name a file inside it.")
+            if not path.is_file():
+                beside = [entry.name for entry in path.parent.glob(f"*{path.suffix}")] if path.suffix.isascii() else []
+                hint = suggestion(path.name, beside, "files there") if beside else "Check its name and folder."
+                raise TabsimError("there is no such file", hint)
+            limit.check(path.stat().st_size)
+            return path.read_bytes()
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise TabsimError(f"it cannot be read ({reason})", "Check its name and permissions.") from None
+
+
+def decode(data: bytes) -> tuple[str, str]:
+    """The text, with \\n for every line ending, and the name of the code page if one had to be guessed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "")
+    if not encoding and data[:200].count(0) > len(data[:200]) // 4:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    guessed = ""
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise TabsimError(f"it is marked as {encoding} text but is damaged", "Save it again as UTF-8.") from None
+        guessed = _code_page(data)
+        text = data.decode(guessed, errors="replace")
+    text = text.rstrip("\0\x1a").lstrip("\ufeff")
+    if "\0" in text:
+        raise TabsimError("this is not a text file", "Save it as text, in UTF-8.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def _code_page(data: bytes) -> str:
+    # Western text has accents one or two at a time, too few for a detector; other scripts come in runs.
+    sample = data[:100_000]
+    if not any(min(sample[at : at + 3]) > 127 for at in range(len(sample) - 2)):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def check_target(path: Path, inputs: Iterable[Path] = (), suffixes: Iterable[str] = ()) -> None:
+    """Refuse a file that must not or cannot be written, before any long work is done for it."""
+    allowed = list(suffixes)
+    with located(file=str(path)):
+        if allowed and path.suffix.lower() not in allowed:
+            raise TabsimError("tabsim cannot write this kind of file here", f"End its name in {' or '.join(allowed)}.")
+        if not os.path.exists(path):
+            return
+        if not path.is_file():
+            raise TabsimError("this is a folder or a device", "Name a file.")
+        if any(source.exists() and path.samefile(source) for source in inputs):
+            raise TabsimError("this file is an input, and inputs are never written over", "Give -o another name.")
+        # Excel drops up to two leading characters of a long name from its lock file's name.
+        locks = [f"~${path.name[cut:]}" for cut in range(3)] + [f".~lock.{path.name}#"]
+        if lock := next((name for name in locks if os.path.exists(path.with_name(name))), None):
+            raise TabsimError(
+                "it is open in Excel or another spreadsheet program",
+                f"Close it and try again, or give -o another name. If it is not open, delete {lock} beside it.",
+            )
+
+
+@contextmanager
+def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """Yield a scratch path that becomes `path` only if the block ends well."""
+    check_target(path, inputs)
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".tabsim-{secrets.token_hex(6)}{path.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, "Permission denied")
+        yield scratch
+        os.replace(scratch, target)
+    except PermissionError:
+        raise TabsimError(
+            "it cannot be written: it is open in Excel, or it or its folder is read-only",
+            "Close it and try again, or give -o another name.",
+            file=str(path),
+        ) from None
+    except OSError as error:
+        raise TabsimError(
+            f"it cannot be written ({error.strerror or error})", "Check the folder and the free space.", file=str(path)
+        ) from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()

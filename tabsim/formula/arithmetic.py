@@ -1,0 +1,160 @@
+"""Spreadsheet arithmetic on floats. These run as Python and under Numba, and answer bad input with NaN."""
+
+import math
+
+NAN = math.nan
+HUGE = 1e290
+"""Numbers stay below this size; what lies above is kept for the codes of texts."""
+TIE = 2.0**-48
+"""Numbers this close, relative to their size, are equal in a spreadsheet."""
+EXACT = 2.0**53
+
+
+def floor(x: float) -> float:
+    return float(math.floor(x)) if abs(x) < EXACT else x
+
+
+def snapped(x: float) -> float:
+    """The whole number that x misses only by rounding error, or else x: what ROUND(x, 10) does for INT."""
+    nearest = floor(x + 0.5)
+    return nearest if abs(x - nearest) < 5e-11 + 5e-16 * abs(x) else x
+
+
+def integer(x: float) -> float:
+    return floor(snapped(x))
+
+
+def sign(x: float) -> float:
+    return 1.0 if x > 0 else -1.0 if x < 0 else 0.0
+
+
+def _rounded(x: float, digits: float, direction: int) -> float:
+    if not abs(digits) <= 20:
+        return NAN
+    scale = 10.0 ** floor(abs(digits))
+    size = abs(x) * scale if digits >= 0 else abs(x) / scale
+    if size >= 1e15:
+        return x
+    if direction == 0:
+        whole = floor(size + 0.5 + min(size * 1e-15, 0.01))
+    else:
+        whole = -integer(-size) if direction > 0 else integer(size)
+    return sign(x) * (whole / scale if digits >= 0 else whole * scale) + 0.0
+
+
+def round_half(x: float, digits: float) -> float:
+    return _rounded(x, digits, 0)
+
+
+def round_up(x: float, digits: float) -> float:
+    return _rounded(x, digits, 1)
+
+
+def round_down(x: float, digits: float) -> float:
+    return _rounded(x, digits, -1)
+
+
+def ceiling_to(x: float, step: float) -> float:
+    return 0.0 - integer(-x / step) * step if step > 0 else NAN
+
+
+def floor_to(x: float, step: float) -> float:
+    return integer(x / step) * step if step > 0 else NAN
+
+
+def round_to(x: float, step: float) -> float:
+    return round_half(x / step, 0.0) * step if step != 0 and x * step >= 0 else NAN
+
+
+def quotient(x: float, divisor: float) -> float:
+    return round_down(x / divisor, 0.0) if divisor != 0 else NAN
+
+
+def modulo(x: float, divisor: float) -> float:
+    if divisor == 0 or not abs(x) < EXACT:
+        return NAN
+    if x == floor(x) and divisor == floor(divisor):
+        return x % divisor + 0.0
+    left = x - divisor * integer(x / divisor)
+    return 0.0 if abs(left) < TIE * abs(x) else left
+
+
+def product_modulo(a: float, x: float, m: float) -> float:
+    if not (0 <= a <= 2.0**32 and 0 <= x <= 2.0**32 and 1 <= m <= 2.0**32):
+        return NAN
+    if a != floor(a) or x != floor(x) or m != floor(m):
+        return NAN
+    return ((a * floor(x / 65536.0)) % m * 65536.0 + a * (x % 65536.0)) % m
+
+
+def power(x: float, exponent: float) -> float:
+    if exponent == 2:
+        return x * x
+    if x == 0:
+        return 0.0 if exponent > 0 else NAN
+    if (x < 0 and exponent != floor(exponent)) or not exponent * math.log(abs(x)) < 700:
+        return NAN
+    return math.pow(x, exponent)
+
+
+def square_root(x: float) -> float:
+    return math.sqrt(x) if x >= 0 else NAN
+
+
+def exponential(x: float) -> float:
+    return math.exp(x) if x < 700 else NAN
+
+
+def natural_log(x: float) -> float:
+    return math.log(x) if x > 0 else NAN
+
+
+def common_log(x: float) -> float:
+    return math.log10(x) if x > 0 else NAN
+
+
+def logarithm(x: float, base: float) -> float:
+    return math.log(x) / math.log(base) if x > 0 and base > 0 and base != 1 else NAN
+
+
+def sine(x: float) -> float:
+    return math.sin(x) if abs(x) < 1e8 else NAN
+
+
+def cosine(x: float) -> float:
+    return math.cos(x) if abs(x) < 1e8 else NAN
+
+
+def tangent(x: float) -> float:
+    return math.tan(x) if abs(x) < 1e8 else NAN
+
+
+def arcsine(x: float) -> float:
+    return math.asin(x) if abs(x) <= 1 else NAN
+
+
+def arccosine(x: float) -> float:
+    return math.acos(x) if abs(x) <= 1 else NAN
+
+
+def angle(x: float, y: float) -> float:
+    return math.atan2(y + 0.0, x) if x != 0 or y != 0 else NAN
+
+
+def factorial(n: float) -> float:
+    if not 0 <= n <= 170:
+        return NAN
+    result = 1.0
+    for factor in range(2, int(n) + 1):
+        result *= factor
+    return result
+
+
+def combinations(n: float, k: float) -> float:
+    if not 0 <= k <= n < EXACT:
+        return NAN
+    n, k = floor(n), floor(k)
+    result = 1.0
+    for taken in range(int(min(k, n - k, 2000.0))):
+        result = floor(result * (n - taken) / (taken + 1) + 0.5)
+    return result

@@ -1,0 +1,108 @@
+"""The formula tree. The parser makes Constant, Name and Call; binding turns each Name into one of the others."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Literal, TypeGuard
+
+from tabsim.display import Value
+
+Span = Literal["above", "sofar", "all", "list"]
+
+
+@dataclass(frozen=True)
+class Constant:
+    """A number, text or truth value; None is a blank."""
+
+    value: Value
+    # Python holds True equal to 1.0, and a formula does not.
+    sort: type = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sort", type(self.value))
+
+
+@dataclass(frozen=True)
+class Name:
+    text: str
+    at: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True)
+class Call:
+    """A function or an operator. A criterion such as `">" & x` is the call `?>` of x."""
+
+    name: str
+    args: "tuple[Node, ...]" = ()
+    at: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True)
+class Scalar:
+    """A parameter or a result."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Cell:
+    """This row's cell of a column."""
+
+    column: str
+
+
+@dataclass(frozen=True)
+class Range:
+    """Some rows of a column, or a distribution's list. `owner` is that table or distribution."""
+
+    source: str
+    span: Span
+    owner: str
+
+
+@dataclass(frozen=True)
+class Argument:
+    """A value that the caller of a compiled fragment supplies."""
+
+    position: int
+    stands_for: "Node"
+
+
+Node = Constant | Name | Call | Scalar | Cell | Range | Argument
+
+BLANK = Constant(None)
+
+
+def number(value: float) -> Constant:
+    return Constant(float(value))
+
+
+def call(name: str, *args: Node) -> Call:
+    return Call(name, args)
+
+
+def is_call(node: Node | None, *names: str) -> TypeGuard[Call]:
+    return isinstance(node, Call) and node.name in names
+
+
+def literal_number(node: Node) -> float | None:
+    return node.value if isinstance(node, Constant) and type(node.value) is float else None
+
+
+def walk(node: Node | None) -> Iterator[Node]:
+    """The node and all below it, left to right."""
+    waiting = [] if node is None else [node]
+    while waiting:
+        current = waiting.pop()
+        yield current
+        if isinstance(current, Call):
+            waiting.extend(reversed(current.args))
+
+
+def with_args(node: Node, change: Callable[[Node], Node]) -> Node:
+    """The node with `change` applied to each of its arguments."""
+    return Call(node.name, tuple(map(change, node.args)), node.at) if isinstance(node, Call) else node
+
+
+def substitute(node: Node, replacement: Callable[[Node], Node | None]) -> Node:
+    """Replace, from the top down, each node for which `replacement` offers another."""
+    return replacement(node) or with_args(node, lambda arg: substitute(arg, replacement))

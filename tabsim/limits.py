@@ -1,0 +1,44 @@
+"""How large an input may be. docs/limits.md is generated from this list."""
+
+from dataclasses import dataclass
+
+from tabsim.errors import TabsimError
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    what: str
+    mend: str
+
+    def check(self, amount: float) -> None:
+        if amount > self.most:
+            shown = f"{int(amount):,}" if amount < 1e18 else "that many"
+            raise TabsimError(f"too many {self.what}: {shown}, and the limit is {self.most:,}", self.mend)
+
+
+RECIPE_BYTES = Limit(5_000_000, "bytes in a recipe", "Move long lists to a data file.")
+FILE_BYTES = Limit(100_000_000, "bytes in a table or workbook", "Save only the part that is needed.")
+UNPACKED_BYTES = Limit(500_000_000, "bytes in a workbook once unpacked", "Save only the sheet that is needed.")
+CELLS_READ = Limit(5_000_000, "cells in a file that is read", "Save only the table that is needed.")
+COLUMNS_READ = Limit(20_000, "columns in a file that is read", "Put the values down a column.")
+ROWS = Limit(20_000_000, "rows in a table", "Use fewer rows, and more replications.")
+COLUMNS = Limit(500, "columns in a model", "Split the model.")
+NAMES = Limit(2_000, "parameters, distributions and results in a model", "Split the model.")
+OUTCOMES = Limit(100_000, "values in a distribution", "Group the values into classes.")
+RUN_CELLS = Limit(250_000_000, "cells and index entries in one run", "Use fewer rows, and more replications.")
+RESCANS = Limit(
+    20_000_000_000,
+    "cells rescanned by formulas that have no index",
+    "Use fewer rows, or a lookup with at most one equality and one inequality.",
+)
+FORMULA_LENGTH = Limit(4_000, "characters in a formula", "Move part of it to a helper column.")
+FORMULA_DEPTH = Limit(80, "levels of operators and functions in a formula", "Move part of it to a helper column.")
+TEXT_LENGTH = Limit(10_000, "characters in a text", "Shorten it.")
+SHEET_ROWS = Limit(1_048_576, "rows for one sheet", "Use fewer rows, or write a .csv file instead.")
+WORKBOOK_CELLS = Limit(10_000_000, "table cells in a workbook", "Use fewer rows, or write a .csv file instead.")
+POLICIES = Limit(10_000, "policies in a comparison", "Use a larger step, then compare again near the best.")
+REPLICATIONS = Limit(10_000_000, "replications, over all policies", "Use fewer replications or policies.")
+KEPT_RESULTS = Limit(200_000_000, "results kept from replications", "Use fewer replications or results.")
+CLASSES = Limit(1_000, "classes in a histogram", "Use wider classes.")
+ROSTER = Limit(5_000, "names in a roster", "Split the roster.")

@@ -1,0 +1,1 @@
+"""Recipes: reading, checking, and the order in which to work them out."""

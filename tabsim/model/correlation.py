@@ -1,0 +1,244 @@
+"""Rank correlations, written into the model as ordinary columns and parameters (a Gaussian copula).
+
+Each random number in a group becomes NORMSDIST of a weighted sum of independent normal scores. The weights are
+the Cholesky factor of 2 sin(pi rank / 6), as formulas, so an edited correlation works in the workbook too.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import reduce
+from itertools import pairwise
+
+import numpy as np
+
+from tabsim.display import Value, plain
+from tabsim.errors import TabsimError, listed, located
+from tabsim.formula.functions import DRAWS
+from tabsim.formula.nodes import Call, Cell, Constant, Node, Range, Scalar, call, is_call, number, substitute, walk
+from tabsim.formula.printer import show
+from tabsim.model.binding import find_column
+from tabsim.model.draws import random_columns_of
+from tabsim.model.parts import Column, Correlation, Formula, Quantity
+from tabsim.model.recipe import Recipe
+
+_MOST_COLUMNS = 30
+_RISING = {"LN", "LOG", "LOG10", "EXP", "SQRT", "INT", "ROUND", "ROUNDUP", "ROUNDDOWN", "TRUNC", "CEILING", "FLOOR"}
+_RISING |= {"MROUND", "N", "NORMSDIST"}
+
+
+def _formula(tree: Node, place: str) -> Formula:
+    return Formula(show(tree), tree, place)
+
+
+def correlate(recipe: Recipe) -> None:
+    """Rewrite the correlated columns. Each correlation is left naming the keys of its random-number columns."""
+    signs: dict[int, int] = {}
+    for position, correlation in enumerate(recipe.correlations):
+        with located(place=correlation.place):
+            (first, one), (second, other) = (_random_number(recipe, name) for name in correlation.between)
+            if first is second or first.table != second.table:
+                raise TabsimError(
+                    "it needs two columns of one table, each with its own random number", "Name two such."
+                )
+            if any(set(earlier.between) == {first.key, second.key} for earlier in recipe.correlations[:position]):
+                raise TabsimError("this pair already has a correlation", "Remove one of the two.")
+        correlation.between, signs[position] = (first.key, second.key), one * other
+    columns = {column.key: column for column in recipe.all_columns()}
+    for group in _groups(recipe.correlations):
+        if len(group) > _MOST_COLUMNS:
+            raise TabsimError(f"{len(group)} columns are correlated together", f"The most is {_MOST_COLUMNS}.")
+        ranks: dict[frozenset[str], Node] = {
+            frozenset(c.between): Scalar(c.rank) if signs[position] > 0 else call("neg", Scalar(c.rank))
+            for position, c in enumerate(recipe.correlations)
+        }
+        _rewrite(recipe, [columns[key] for key in group], ranks)
+
+
+def _groups(correlations: list[Correlation]) -> list[list[str]]:
+    groups: list[list[str]] = []
+    for correlation in correlations:
+        touched = [group for group in groups if set(group) & set(correlation.between)]
+        groups = [group for group in groups if group not in touched]
+        groups.append(list(dict.fromkeys([*(key for group in touched for key in group), *correlation.between])))
+    return groups
+
+
+def _random_number(recipe: Recipe, name: str) -> tuple[Column, int]:
+    """The one random number behind a column, and whether the column rises (1) or falls (-1) with it."""
+    own, named = random_columns_of(recipe, name), find_column(recipe, name)
+    assert named
+    columns = {column.key: column for column in recipe.all_columns()}
+    behind, waiting = {named.key}, [named]
+    while waiting and not own:
+        for node in (node for formula in waiting.pop().formulas for node in walk(formula.tree)):
+            if isinstance(node, Cell) and node.column not in behind:
+                behind.add(node.column)
+                waiting += [] if columns[node.column].draw else [columns[node.column]]
+    found = own or [columns[key] for key in behind if columns[key].draw]
+    if len(found) != 1:
+        cause = f"{name} is made from {len(found)} random numbers"
+        raise TabsimError(cause, "Correlate columns that are each made from exactly one.")
+    if any(found[0].key in stream.columns for stream in recipe.streams):
+        raise TabsimError(f"{name} takes its numbers from a stream", "Remove it from the stream, or use [given].")
+    direction = _Slope(recipe, columns, found[0].key).of(Cell(named.key))
+    if direction not in (1, -1):
+        mend = "Put its distribution's values in order, or correlate the random-number columns themselves."
+        raise TabsimError(f"{name} does not plainly rise or fall with its random number", mend)
+    return found[0], int(direction)
+
+
+class _Slope:
+    """Whether an expression rises (1), falls (-1) or stays (0) as one random number grows; NaN if unclear."""
+
+    def __init__(self, recipe: Recipe, columns: dict[str, Column], key: str) -> None:
+        self.recipe, self.columns = recipe, columns
+        self.known: dict[str, float] = {key: 1}
+
+    def of(self, node: Node) -> float:
+        if isinstance(node, Cell):
+            if node.column not in self.known:
+                self.known[node.column] = math.nan
+                formula = self.columns[node.column].formula
+                self.known[node.column] = self.of(formula.tree) if formula else 0
+            return self.known[node.column]
+        if not isinstance(node, Call):
+            return 0
+        slopes = [self.of(arg) for arg in node.args]
+        if not any(slopes):
+            return 0
+        match node.name, slopes:
+            case "neg", [slope]:
+                return -slope
+            case "-", [left, right]:
+                return _together([left, -right])
+            case "+" | "MIN" | "MAX", _:
+                return _together(slopes)
+            case "IF", [0, *branches]:
+                return _together(branches)
+            case "*" | "/" | "^" | "POWER", [slope, 0]:
+                return slope * self.sign(node.args[1])
+            case "*" | "/", [0, slope]:
+                return slope * self.sign(node.args[0]) * (1 if node.name == "*" else -1)
+            case "DRAW", [_, slope]:
+                return slope * self.order(node.args[0])
+            case name, _ if name in _RISING or name.endswith(".INV"):
+                return _together(slopes)
+        return math.nan
+
+    def sign(self, node: Node) -> int:
+        """A factor's sign, taken as positive unless it is written as negative."""
+        if is_call(node, "neg", "*", "/"):
+            return math.prod(map(self.sign, node.args)) * (-1 if node.name == "neg" else 1)
+        value = node.value if isinstance(node, Constant) else None
+        if isinstance(node, Scalar):
+            value = self.recipe.quantities[node.name].value
+        return -1 if isinstance(value, float) and value < 0 else 1
+
+    def order(self, values: Node) -> float:
+        assert isinstance(values, Range)
+        numbers = [value for value in self.recipe.distributions[values.owner].values if isinstance(value, float)]
+        # Texts rank in the order in which they are listed.
+        return _together([float(np.sign(b - a)) for a, b in pairwise(numbers)]) if numbers else 1
+
+
+def _together(slopes: list[float]) -> float:
+    moving = {slope for slope in slopes if slope}
+    return moving.pop() if len(moving) == 1 else math.nan if moving else 0
+
+
+def _rewrite(recipe: Recipe, group: list[Column], ranks: dict[frozenset[str], Node]) -> None:
+    weights: dict[tuple[int, int], Node] = {(0, 0): number(1)}
+    scores: list[Node] = []
+    for i, column in enumerate(group):
+        for j, other in enumerate(group[: i + 1] if i else []):
+            rank = ranks.get(frozenset((column.key, other.key)), number(0))
+            left: Node = (
+                number(1)
+                if i == j
+                else call("*", number(2), call("SIN", call("/", call("*", call("PI"), rank), number(6))))
+            )
+            for k in range(j):
+                left = call("-", left, call("*", weights[i, k], weights[j, k]))
+            if i == j:
+                left = call("SQRT", call("MAX", number(0), call("ROUND", left, number(12))))
+            elif j:
+                left = call("IF", call(">", weights[j, j], number(0)), call("/", left, weights[j, j]), number(0))
+            name = recipe.unused_name(f"weight_{column.name[:40]}_{other.name[:40]}")
+            label = f"Weight of {other.name} in correlated {column.name}"
+            recipe.quantities[name] = Quantity(
+                name, "parameter", column.place, label, formula=_formula(left, column.place)
+            )
+            weights[i, j] = Scalar(name)
+        scores.append(_add_score(recipe, column))
+        terms = [call("*", weights[i, j], score) for j, score in enumerate(scores)] if i else scores
+        _draw_from(column, reduce(lambda a, b: call("+", a, b), terms))
+
+
+def _add_score(recipe: Recipe, column: Column) -> Node:
+    columns = recipe.tables[column.table].columns
+    free = Column(
+        recipe.unused_name(f"{column.name}_free"), column.table, column.place, f"Independent number for {column.name}"
+    )
+    free.formula, free.seed_name = _formula(call("RAND"), column.place), column.seed_name
+    free.draw = (
+        replace(column.draw, whole=False, low=0.0, high=1.0, digits=0, top_allowed=False) if column.draw else None
+    )
+    columns.append(free)
+    score = Column(
+        recipe.unused_name(f"{column.name}_score"), column.table, column.place, f"Normal score for {column.name}"
+    )
+    score.formula, score.is_helper = _formula(call("NORM.S.INV", Cell(free.key)), column.place), True
+    columns.append(score)
+    free.group = score.group = "Working for the correlations"
+    return Cell(score.key)
+
+
+def _draw_from(column: Column, score: Node) -> None:
+    draw = column.draw
+    assert draw
+    # Kept off 0 and 1, which the inverse of a law cannot take.
+    made: Node = call("MIN", call("MAX", call("NORMSDIST", score), number(1e-10)), number(1 - 1e-10))
+    if draw.whole:
+        made = call("WHOLE.INV", made, number(draw.low), number(draw.high))
+    for key in ("formula", "first"):
+        if formula := getattr(column, key):
+            tree = substitute(formula.tree, lambda node: made if is_call(node, *DRAWS) else None)
+            setattr(column, key, _formula(tree, formula.place))
+    column.format = column.format or ("0" * draw.digits if draw.whole else "0.0000")
+    column.draw = None
+
+
+def check_possible(recipe: Recipe, parameters: Mapping[str, Value]) -> None:
+    """Refuse correlations that cannot all hold, naming a smallest set of columns that shows it."""
+    ranks = {}
+    for correlation in recipe.correlations:
+        rank = parameters[correlation.rank]
+        if not isinstance(rank, float) or abs(rank) > 1:
+            cause = f"a rank correlation cannot be {plain(rank)}"
+            raise TabsimError(cause, "It lies from -1 to 1.", place=correlation.place)
+        ranks[frozenset(correlation.between)] = rank
+
+    def least_eigenvalue(keys: list[str], as_normal: bool = True) -> float:
+        matrix = np.array([[1.0 if a == b else ranks.get(frozenset((a, b)), 0.0) for b in keys] for a in keys])
+        return float(np.linalg.eigvalsh(2 * np.sin(np.pi * matrix / 6) if as_normal else matrix)[0])
+
+    served = {column.key: column.serves or column.key for column in recipe.all_columns()} if ranks else {}
+    for group in _groups(recipe.correlations):
+        if least_eigenvalue(group) > -1e-12:
+            continue
+        for key in list(group):
+            if least_eigenvalue([other for other in group if other != key]) < -1e-12:
+                group.remove(key)
+        pairs = [(a, b) for at, a in enumerate(group) for b in group[at + 1 :]]
+        stated = [f"{served[a]} with {served[b]} {plain(ranks.get(frozenset((a, b)), 0.0))}" for a, b in pairs]
+        reason = (
+            "cannot all hold at once" if least_eigenvalue(group, False) < -1e-12 else "are too near impossible to draw"
+        )
+        raise TabsimError(
+            f"the correlations {listed(stated)} {reason}: the matrix is not positive semi-definite "
+            f"(its least eigenvalue is {least_eigenvalue(group):.3g})",
+            "Columns that both follow a third must also follow each other, and a pair that is not stated counts as 0. "
+            "Weaken these correlations, or state the missing ones.",
+            place=next(c.place for c in recipe.correlations if c.between[0] in group),
+        )

@@ -1,0 +1,192 @@
+"""Taking checked values out of a recipe's tables, with errors that name the key and its line."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from tabsim import limits
+from tabsim.display import CLOCK, DASH, Value
+from tabsim.errors import TabsimError, located, suggestion
+from tabsim.formula.arithmetic import HUGE
+from tabsim.formula.nodes import Constant
+from tabsim.formula.parser import NAME_PATTERN, parse
+from tabsim.formula.printer import literal
+from tabsim.model.parts import Formula
+from tabsim.reading.entries import from_text
+
+Path = tuple[str, ...]
+
+_FORMAT_LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[(\$[^\]]*|[<>=]+-?[0-9.]+|[A-Za-z]+[0-9]*)\]')
+_NUMBER_SECTION = re.compile(r"(General|@|([0#?.,%/\-+():\s$€£¥₹]|[Ee][+-])*|[ymdhs0:/.,\-\s]*(AM/PM)?)", re.IGNORECASE)
+
+
+def key_lines(text: str) -> dict[Path, int]:
+    """The line of each heading and key in TOML text, near enough to point at."""
+    lines: dict[Path, int] = {}
+    table: Path = ()
+    seen: dict[Path, int] = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if heading := re.match(r"\s*(\[\[?)([^\[\],]+)\]\]?\s*(#|$)", line):
+            table = tuple(part.strip(" \"'") for part in heading[2].split("."))
+            if heading[1] == "[[":
+                seen[table] = seen.get(table, 0) + 1
+                table = (*table, str(seen[table]))
+            lines.setdefault(table, number)
+        elif key := re.match(r"""\s*["']?([\w-]+)["']?\s*[=.]""", line):
+            lines.setdefault((*table, key[1]), number)
+    return lines
+
+
+class Fields:
+    """One table of a recipe."""
+
+    def __init__(self, data: Any, path: Path, lines: dict[Path, int], what: str = "") -> None:
+        self.data, self.path, self.lines = data, path, lines
+        self.what = what or ".".join(path)
+        if not isinstance(data, dict):
+            raise self.fault(f"this must be a table of keys, not {_short(data)}", "Write it as { key = value }.")
+
+    def place(self, key: str = "") -> str:
+        path = (*self.path, key)
+        line = next((self.lines[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self.lines), None)
+        return ", ".join(part for part in (f"line {line}" if line else "", self.what or key) if part)
+
+    def fault(self, cause: str, mend: str = "", key: str = "") -> TabsimError:
+        return TabsimError(cause, mend, place=self.place(key))
+
+    def only(self, *allowed: str) -> None:
+        for key in self.data:
+            if key not in allowed:
+                mend = suggestion(key, allowed, "keys here")
+                if self.path and key in ("title", "rows", "until", "seed", "description"):
+                    mend = f"Move {key} to the top of the recipe, above the first [heading]."
+                raise self.fault(f"unknown key {key!r}", mend, key)
+
+    def section(self, key: str) -> "Fields":
+        return Fields(self.data.get(key, {}), (*self.path, key), self.lines)
+
+    def named(self, noun: str, shorthand: str = "") -> Iterator[tuple[str, "Fields"]]:
+        """Each entry with its checked name. An entry that is not a table is the value of its `shorthand` key."""
+        for key, value in self.data.items():
+            name = unicodedata.normalize("NFC", key)
+            if not re.fullmatch(NAME_PATTERN, name) or len(name) > 100 or name.upper() in ("TRUE", "FALSE"):
+                mend = "A name is a letter, then up to 99 letters, digits and underscores. Put other words in `label`."
+                raise self.fault(f"{key[:100]!r} cannot be a name", mend, key)
+            entry = {shorthand: value} if shorthand and not isinstance(value, dict) else value
+            yield name, Fields(entry, (*self.path, key), self.lines, f"{noun} {name}")
+
+    def each(self, key: str, noun: str) -> Iterator["Fields"]:
+        entries = self.data.get(key, [])
+        if not isinstance(entries, list):
+            raise self.fault(f"{key} must be a list", f"Start each {noun} with [[{key}]], in double brackets.", key)
+        limits.COLUMNS.check(len(entries))
+        for number, entry in enumerate(entries, 1):
+            yield Fields(entry, (key, str(number)), self.lines, f"{noun} {number}")
+
+    def _typed(self, key: str, default: Any, sorts: tuple[type, ...], wanted: str) -> Any:
+        if key not in self.data and default is ...:
+            raise self.fault(f"{key} is missing", f"Add {key}, as {wanted}.")
+        value = self.data.get(key, default)
+        if key in self.data and type(value) not in sorts:
+            raise self.fault(f"{key} is {_short(value)}", f"It must be {wanted}.", key)
+        return value
+
+    def text(self, key: str, default: Any = "") -> str:
+        return str(self.value(key, self._typed(key, default, (str,), "text in quotes")) or "")
+
+    def flag(self, key: str) -> bool:
+        return bool(self._typed(key, False, (bool,), "true or false"))
+
+    def choice(self, key: str, choices: Iterable[str], default: Any = ...) -> str:
+        word = self.text(key, default).lower()
+        if word not in choices:
+            raise self.fault(f"{key} cannot be {word!r}", suggestion(word, choices), key)
+        return word
+
+    def whole(self, key: str, default: Any, least: int, most: int) -> int:
+        wanted = f"a whole number from {least:,} to {most:,}"
+        value = self._typed(key, default, (int, float), wanted)
+        if key in self.data and not (least <= value <= most and value % 1 == 0):
+            raise self.fault(f"{key} is {_short(value)}", f"It must be {wanted}.", key)
+        return int(value)
+
+    def number(self, key: str) -> float | None:
+        value = self.value(key, self._typed(key, None, (int, float), "a number"))
+        return value if isinstance(value, float) else None
+
+    def words(self, key: str) -> tuple[str, ...]:
+        value = self._typed(key, [], (str, list), "text, or a list of texts")
+        words = [value] if isinstance(value, str) else value
+        if not all(isinstance(word, str) for word in words):
+            raise self.fault(f"{key} is {_short(value)}", "It must be text, or a list of texts.", key)
+        return tuple(unicodedata.normalize("NFC", word) for word in words)
+
+    def value(self, key: str, value: Any) -> Value:
+        """A cell's value; empty text is a blank."""
+        if type(value) in (int, float):
+            if not abs(value) < HUGE:
+                raise self.fault(f"{key} has {_short(value)}, which no cell can hold", "Use an ordinary number.", key)
+            return float(value)
+        if isinstance(value, str):
+            with located(place=self.place(key)):
+                limits.TEXT_LENGTH.check(len(value))
+            if re.search("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", value):
+                raise self.fault(f"{key} has a control character in it", "Remove it.", key)
+            return None if value in ("", DASH) else unicodedata.normalize("NFC", value)
+        if value is None or isinstance(value, bool):
+            return value
+        raise self.fault(f"{key} has {_short(value)}", "Use a number, text in quotes, or true or false.", key)
+
+    def values(self, key: str) -> tuple[Value, ...]:
+        return tuple(self.value(key, value) for value in self._typed(key, ..., (list,), "a list, such as [1, 2, 3]"))
+
+    def numbers(self, key: str) -> tuple[float, ...]:
+        """A list of numbers, or text that has them as a book prints them."""
+        printed = self.data.get(key)
+        items = [word for word in re.split(r"[\s;]+|,(?=\s|$)", printed) if word] if isinstance(printed, str) else None
+        if items and len(items) == 1 and items[0].count(",") > 1:
+            items = items[0].split(",")
+        numbers = []
+        for position, item in enumerate(self.values(key) if items is None else items, 1):
+            entry = from_text(item) if isinstance(item, str) and "," not in item else None
+            number = entry.number if entry and not entry.unit else item
+            if type(number) is not float:
+                mend = "Write numbers with a decimal point, and spaces or commas between them."
+                raise self.fault(f"item {position} of {key}, {_short(item)}, is not a number", mend, key)
+            numbers.append(number)
+        return tuple(numbers)
+
+    def formula(self, key: str) -> Formula | None:
+        if key not in self.data:
+            return None
+        written = self._typed(key, ..., (str, int, float, bool), "a formula in quotes")
+        if not isinstance(written, str):
+            value = self.value(key, written)
+            return Formula(literal(value)[0], Constant(value), self.place(key))
+        text = self.text(key).strip().removeprefix("=").strip()
+        with located(place=self.place(key)):
+            return Formula(text, parse(text), self.place(key))
+
+    def number_format(self) -> str:
+        text = self.text("format")
+        if text.lower() == CLOCK:
+            return CLOCK
+        sections = _FORMAT_LITERALS.sub("", text).split(";")
+        if len(text) > 255 or len(sections) > 4 or not all(map(_NUMBER_SECTION.fullmatch, sections)):
+            mend = (
+                """Use one such as "0.00", "0%", "$#,##0" or "clock". Put words in `unit`, or in quotes: '0 "min"'."""
+            )
+            raise self.fault(f"{_short(text)} is not an Excel number format", mend, "format")
+        return text
+
+
+def clock_minutes(value: Value) -> Value:
+    """Text such as 8:30 as minutes after midnight; any other value as it is."""
+    entry = from_text(value) if isinstance(value, str) else None
+    return entry.number if entry and entry.is_time else value
+
+
+def _short(value: Any) -> str:
+    text = "a very large number" if isinstance(value, int) and abs(value) > 1e40 else repr(value)
+    return text if len(text) < 50 else text[:45] + " ..."

@@ -1,0 +1,155 @@
+"""The parts of a model, as plain data."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from tabsim.display import Value
+from tabsim.formula.nodes import Node
+
+MAIN = "main"
+FOOTERS = {"total": "SUM", "average": "AVERAGE", "min": "MIN", "max": "MAX", "count": "COUNT", "sd": "STDEV.S"}
+FOOTER_LABELS = {
+    "total": "Total",
+    "average": "Average",
+    "min": "Least",
+    "max": "Most",
+    "count": "Count",
+    "sd": "Std. dev.",
+}
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: str
+    tree: Node
+    place: str
+
+
+@dataclass(frozen=True)
+class Draw:
+    """What a random-number column holds: a fraction, or a whole number from `low` to `high`."""
+
+    whole: bool = False
+    low: float = 0.0
+    high: float = 1.0
+    digits: int = 0
+    # Books that count 01-00 also write the top as 100.
+    top_allowed: bool = False
+
+    @property
+    def count(self) -> float:
+        return self.high - self.low + 1
+
+    @property
+    def nudge(self) -> float:
+        """Added before rounding down, so that 0.29 of 100 numbers is 29."""
+        return 5e-11 + 4e-16 * self.count
+
+    def from_fraction(self, fraction: float) -> float:
+        return self.low + int(fraction * self.count + self.nudge) if self.whole else fraction
+
+    def holds(self, value: Value) -> bool:
+        if type(value) is not float:
+            return False
+        return self.low <= value <= self.high + self.top_allowed and not (self.whole and value % 1)
+
+    @property
+    def span(self) -> str:
+        if not self.whole:
+            return "a fraction from 0 to 1"
+        return f"a whole number from {int(self.low):0{self.digits}d} to {int(self.high)}"
+
+
+@dataclass
+class Column:
+    """`key` is the name in the main table and TABLE.NAME in another."""
+
+    name: str
+    table: str
+    place: str
+    label: str
+    formula: Formula | None = None
+    first: Formula | None = None
+    unit: str = ""
+    group: str = ""
+    format: str = ""
+    note: str = ""
+    hidden: bool = False
+    footers: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    given: tuple[Value, ...] = ()
+    draw: Draw | None = None
+    seed_name: str = ""
+    # For a column that tabsim added: the column whose formula needed it.
+    serves: str = ""
+    is_helper: bool = False
+
+    @property
+    def key(self) -> str:
+        return self.name if self.table == MAIN else f"{self.table}.{self.name}"
+
+    @property
+    def formulas(self) -> list[Formula]:
+        return [formula for formula in (self.formula, self.first) if formula]
+
+    def rule(self, row: int) -> Formula | None:
+        """The formula for a row, counted from 0."""
+        return self.first if row == 0 and self.first else self.formula
+
+
+@dataclass
+class Table:
+    name: str
+    label: str
+    rows: int | Formula
+    until: Formula | None = None
+    description: str = ""
+    columns: list[Column] = field(default_factory=list)
+
+
+@dataclass
+class Quantity:
+    """One value for the whole run. A theory is named RESULT.theory, and a footer COLUMN.total and so on."""
+
+    name: str
+    role: Literal["parameter", "result", "theory", "footer"]
+    place: str
+    label: str = ""
+    value: Value = None
+    formula: Formula | None = None
+    unit: str = ""
+    format: str = ""
+    note: str = ""
+    least: float | None = None
+    most: float | None = None
+
+    @property
+    def is_input(self) -> bool:
+        return self.formula is None
+
+
+@dataclass
+class Chart:
+    type: str
+    title: str
+    place: str
+    x: str = ""
+    y: tuple[str, ...] = ()
+    by: str = ""
+    stages: tuple[str, ...] = ()
+    bins: int = 12
+    y_label: str = ""
+
+
+@dataclass
+class Correlation:
+    """`rank` names the parameter that holds the rank correlation."""
+
+    between: tuple[str, str]
+    rank: str
+    place: str
+
+
+def default_label(name: str) -> str:
+    words = name.replace("_", " ").strip() or name
+    return words if len(words) < 3 or words[1].isdigit() else words[0].upper() + words[1:]

@@ -1,0 +1,42 @@
+"""A recipe as TOML text again, with its author's comments wherever it is unchanged."""
+
+from collections.abc import MutableMapping
+from typing import Any
+
+from tabsim.model.sources import Source, parse_toml, quote_names
+
+
+def recipe_text(source: Source, with_data: bool = True) -> str:
+    """With `with_data`, lists that were read from files are written out, so that the text stands alone."""
+    written = parse_toml(source.text) if source.text else {}
+    if source.text and (written == source.data or not with_data):
+        return source.text
+    import tomlkit
+
+    if not source.text:
+        return tomlkit.dumps(_storable(source.data))
+    document = tomlkit.parse(quote_names(source.text.replace("\xa0", " ")))
+    _update(document, written, _storable(source.data))
+    text = tomlkit.dumps(document)
+    return text if parse_toml(text) == _storable(source.data) else tomlkit.dumps(_storable(source.data))
+
+
+def _storable(value: Any) -> Any:
+    """TOML has no null, and a recipe writes a blank as empty text."""
+    if isinstance(value, dict):
+        return {key: _storable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_storable(item) for item in value]
+    if isinstance(value, float) and value % 1 == 0 and abs(value) < 1e15:
+        return int(value)
+    return "" if value is None else value
+
+
+def _update(table: MutableMapping[str, Any], old: dict[str, Any], new: dict[str, Any]) -> None:
+    for key in old.keys() - new.keys():
+        del table[key]
+    for key, value in new.items():
+        if isinstance(value, dict) and isinstance(old.get(key), dict):
+            _update(table[key], old[key], value)
+        elif key not in old or old[key] != value:
+            table[key] = value

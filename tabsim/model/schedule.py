@@ -1,0 +1,125 @@
+"""The order of work: passes down a table, with parameters and results between them."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+from tabsim.errors import TabsimError
+from tabsim.formula.nodes import Cell, Range, Scalar, walk
+from tabsim.model.parts import Formula
+from tabsim.model.recipe import Recipe
+
+# How much of a thing is needed: its earlier rows, this row too, or all of it.
+_EARLIER, _THIS_ROW, _WHOLE = range(3)
+_NEEDS = {"above": _EARLIER, "sofar": _THIS_ROW, "all": _WHOLE}
+
+Needs = dict[str, dict[str, int]]
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One loop down a table. The pass that `ends` it settles how many rows it has."""
+
+    table: str
+    columns: tuple[str, ...]
+    ends: bool
+
+
+def end_of(table: str) -> str:
+    return f"the end of {table}"
+
+
+def _needs_of(formulas: list[Formula]) -> Iterator[tuple[str, int]]:
+    for node in (node for formula in formulas for node in walk(formula.tree)):
+        if isinstance(node, Cell):
+            yield node.column, _THIS_ROW
+        elif isinstance(node, Scalar):
+            yield node.name, _WHOLE
+        elif isinstance(node, Range) and node.span != "list":
+            yield node.source, _NEEDS[node.span]
+
+
+def dependencies(recipe: Recipe) -> Needs:
+    needs: Needs = {}
+
+    def add(name: str, found: Iterator[tuple[str, int]] | list[tuple[str, int]]) -> None:
+        own = needs.setdefault(name, {})
+        for other, how_much in found:
+            own[other] = max(how_much, own.get(other, _EARLIER))
+
+    for name, quantity in recipe.quantities.items():
+        add(name, _needs_of([quantity.formula] if quantity.formula else []))
+    for table in recipe.tables.values():
+        add(end_of(table.name), _needs_of([table.until] if table.until else []))
+        for column in table.columns:
+            add(column.key, [*_needs_of(column.formulas), (end_of(table.name), _EARLIER)])
+    for stream in recipe.streams:
+        add(stream.columns[0], [(stream.columns[-1], _EARLIER)])
+        for earlier, later in pairwise(stream.columns):
+            add(later, [(earlier, _THIS_ROW)])
+    return needs
+
+
+def schedule(recipe: Recipe) -> list[Pass | str]:
+    """Passes, and the names of quantities, in an order in which each finds what it needs."""
+    needs = dependencies(recipe)
+    try:
+        in_row = {name: [other for other, how in own.items() if how != _EARLIER] for name, own in needs.items()}
+        order = list(TopologicalSorter(in_row).static_order())
+    except CycleError as error:
+        raise _circular(recipe, needs, error.args[1][::-1]) from None
+    stages = _stages(recipe, needs, order)
+    steps: list[Pass | str] = []
+    for stage in sorted(set(stages.values())):
+        due = [name for name in order if stages[name] == stage]
+        steps += [name for name in due if name in recipe.quantities]
+        for table in recipe.tables.values():
+            keys = {column.key for column in table.columns}
+            columns = tuple(name for name in due if name in keys)
+            if columns or end_of(table.name) in due:
+                steps.append(Pass(table.name, columns, end_of(table.name) in due))
+    return steps
+
+
+def _stages(recipe: Recipe, needs: Needs, order: list[str]) -> dict[str, int]:
+    """Whatever needs all of a column comes a stage after it."""
+    stages = dict.fromkeys(needs, 0)
+    whole = [(name, other) for name in order for other, how in needs[name].items() if how == _WHOLE]
+    for _ in range(2 * len(recipe.all_columns()) + len(recipe.tables) + 2):
+        before = dict(stages)
+        for name in order:
+            for other, how in needs[name].items():
+                stages[name] = max(stages[name], stages[other] + (how == _WHOLE and other not in recipe.quantities))
+        if stages == before:
+            return stages
+    loops = ([name, *path] for name, other in whole if (path := _path(needs, other, name)))
+    raise _circular(recipe, needs, next(loops))
+
+
+def _path(needs: Needs, start: str, goal: str) -> list[str]:
+    paths, waiting = {start: [start]}, deque([start])
+    while waiting and goal not in paths:
+        name = waiting.popleft()
+        for other in needs[name].keys() - paths.keys():
+            paths[other] = [*paths[name], other]
+            waiting.append(other)
+    return paths.get(goal, [])
+
+
+def _circular(recipe: Recipe, needs: Needs, loop: list[str]) -> TabsimError:
+    columns = {column.key: column for column in recipe.all_columns()}
+    places = {name: part.place for name, part in (columns | recipe.quantities).items()}
+    whole = [b for a, b in pairwise(loop) if needs[a][b] == _WHOLE and b in columns]
+    shared = [s for s in recipe.streams if any(pair[::-1] in pairwise(s.columns) for pair in pairwise(loop))]
+    if whole:
+        mend = f"All of {whole[0]} is needed before it is complete. Use ABOVE({whole[0]}) or PREV({whole[0]}) instead."
+    elif shared:
+        mend = f"The stream {shared[0].name} deals to its columns in the order listed; list them in the order of use."
+    elif loop[1] in columns:
+        mend = f"If {loop[0]} should use the row above, write PREV({loop[1]})."
+    else:
+        mend = "One of them must be worked out without the others. PREV(x) reads a column's row above."
+    place = next((places[name] for name in loop if name in places), "")
+    return TabsimError(f"circular reference: {' -> '.join(loop)}", mend, place=place)

@@ -1,0 +1,31 @@
+"""A model with some of its formula parameters set to plain values."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from tabsim.model.plan import Plan
+
+_variants: "WeakKeyDictionary[Plan, dict[frozenset[str], Plan]]" = WeakKeyDictionary()
+
+
+def plan_with(plan: Plan, parameters: Mapping[str, Any] | None) -> Plan:
+    """The plan in which each of these parameters is an input; a value replaces a parameter's formula."""
+    named = {plan.parameter(name).name: value for name, value in (parameters or {}).items()}
+    replaced = {name: value for name, value in named.items() if not plan.quantities[name].is_input}
+    if not replaced:
+        return plan
+    known = _variants.setdefault(plan, {})
+    if frozenset(replaced) not in known:
+        data = copy.copy(plan.source.data)
+        data["parameters"] = {
+            name: {key: item for key, item in entry.items() if key != "formula"}
+            | {"value": plan.parameter_value(plan.quantities[name], replaced[name])}
+            if name in replaced
+            else entry
+            for name, entry in data.get("parameters", {}).items()
+        }
+        known[frozenset(replaced)] = Plan(replace(plan.source, data=data))
+    return known[frozenset(replaced)]
