@@ -1,0 +1,1 @@
+"""Random numbers, the generated row loop, and runs of it."""

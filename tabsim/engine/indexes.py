@@ -1,0 +1,178 @@
+"""Indexes that answer COUNTIF, SUMIF, MATCH, SMALL and their kin without rescanning a column.
+
+Both live in flat float arrays, so that they run as Python and under Numba. A record begins with its key, then the
+count, total, least and greatest of its values. Record 0 stands for "none", and its key cell counts the records.
+"""
+
+import math
+from typing import Any
+
+from tabsim.formula.arithmetic import HUGE, NAN, TIE, floor
+
+COUNT, TOTAL, LEAST, MOST = 1, 2, 3, 4
+ROOT, GROUP_SIZE = 5, 6
+_VALUE, _LEFT, _RIGHT, _PARENT, NODE_SIZE = 5, 6, 7, 8, 9
+_GOLDEN = 2654435761
+# Not 0.5: no short decimal lies near this boundary, so numbers that tie are rounded alike.
+_ODD_HALF = 0.4812118250596034
+
+
+def clear(cells: Any, count: int) -> None:
+    for at in range(count):
+        cells[at] = 0.0
+
+
+def _hash(key: float) -> int:
+    if not abs(key) < 1e15:
+        key = key * 2.0**-970 if key > HUGE else math.log(abs(key)) * 1e6 if abs(key) < HUGE else 0.0
+    whole = floor(key + _ODD_HALF)
+    part = floor((key - whole) * (1e9 if abs(whole) < 1000 else 1e4) + _ODD_HALF)
+    return (int(whole) + int(part) * _GOLDEN) * _GOLDEN >> 15
+
+
+def find_group(slots: Any, groups: Any, key: float, create: int) -> int:
+    """The record of the rows whose key equals this one, in a hash table."""
+    mask = len(slots) - 1
+    slot = _hash(key) & mask
+    while slots[slot]:
+        group = int(slots[slot])
+        if abs(groups[group] - key) <= TIE * abs(key) or (key != key and groups[group] != groups[group]):
+            return group
+        slot = (slot + 1) & mask
+    if not create:
+        return 0
+    groups[0] += 1.0
+    group = int(groups[0]) * GROUP_SIZE
+    slots[slot] = float(group)
+    groups[group], groups[group + ROOT] = key, 0.0
+    _start(groups, group, 0.0, 0.0)
+    return group
+
+
+def _start(records: Any, at: int, count: float, value: float) -> None:
+    records[at + COUNT] = count
+    records[at + TOTAL] = records[at + LEAST] = records[at + MOST] = value
+
+
+def absorb(records: Any, at: int, value: float) -> None:
+    if not records[at + COUNT]:
+        _start(records, at, 1.0, value)
+        return
+    records[at + COUNT] += 1.0
+    records[at + TOTAL] += value
+    if value < records[at + LEAST]:
+        records[at + LEAST] = value
+    if value > records[at + MOST]:
+        records[at + MOST] = value
+
+
+def _merge(nodes: Any, into: int, other: int) -> None:
+    if other:
+        nodes[into + COUNT] += nodes[other + COUNT]
+        nodes[into + TOTAL] += nodes[other + TOTAL]
+        nodes[into + LEAST] = min(nodes[into + LEAST], nodes[other + LEAST])
+        nodes[into + MOST] = max(nodes[into + MOST], nodes[other + MOST])
+
+
+def _priority(node: int) -> int:
+    return node // NODE_SIZE * _GOLDEN & 0xFFFFFFFF
+
+
+def insert(nodes: Any, root: float, key: float, value: float) -> float:
+    """Add a row to a treap in which each node sums up its subtree. Returns the new root."""
+    nodes[0] += 1.0
+    new = int(nodes[0]) * NODE_SIZE
+    nodes[new], nodes[new + _VALUE] = key, value
+    nodes[new + _LEFT] = nodes[new + _RIGHT] = 0.0
+    _start(nodes, new, 1.0, value)
+    parent, side, at = 0, 0, int(root)
+    while at:
+        absorb(nodes, at, value)
+        parent, side = at, _LEFT if key < nodes[at] else _RIGHT
+        at = int(nodes[at + side])
+    nodes[new + _PARENT] = float(parent)
+    if parent:
+        nodes[parent + side] = float(new)
+    while parent and _priority(new) > _priority(parent):
+        parent = _rotate_up(nodes, new, parent)
+    return root if parent else float(new)
+
+
+def _rotate_up(nodes: Any, node: int, parent: int) -> int:
+    side = _LEFT if nodes[parent + _LEFT] == node else _RIGHT
+    other = _LEFT + _RIGHT - side
+    moved, above = int(nodes[node + other]), int(nodes[parent + _PARENT])
+    nodes[parent + side] = float(moved)
+    if moved:
+        nodes[moved + _PARENT] = float(parent)
+    nodes[node + other], nodes[parent + _PARENT], nodes[node + _PARENT] = float(parent), float(node), float(above)
+    if above:
+        nodes[above + (_LEFT if nodes[above + _LEFT] == parent else _RIGHT)] = float(node)
+    for figure in range(COUNT, MOST + 1):
+        nodes[node + figure] = nodes[parent + figure]
+    _start(nodes, parent, 1.0, nodes[parent + _VALUE])
+    _merge(nodes, parent, int(nodes[parent + _LEFT]))
+    _merge(nodes, parent, int(nodes[parent + _RIGHT]))
+    return above
+
+
+def gather(nodes: Any, root: float, low: float, high: float) -> None:
+    """Leave in record 0 the figures of the rows whose keys lie from low to high."""
+    _start(nodes, 0, 0.0, 0.0)
+    top = int(root)
+    while top and not low <= nodes[top] <= high:
+        top = int(nodes[top + (_RIGHT if nodes[top] < low else _LEFT)])
+    if not top:
+        return
+    absorb(nodes, 0, nodes[top + _VALUE])
+    for outward in range(_LEFT, _RIGHT + 1):
+        inward = _LEFT + _RIGHT - outward
+        at = int(nodes[top + outward])
+        while at:
+            if low <= nodes[at] <= high:
+                absorb(nodes, 0, nodes[at + _VALUE])
+                _merge(nodes, 0, int(nodes[at + inward]))
+                at = int(nodes[at + outward])
+            else:
+                at = int(nodes[at + inward])
+
+
+def size(nodes: Any, root: float) -> float:
+    return float(nodes[int(root) + COUNT]) if root else 0.0
+
+
+def smallest(nodes: Any, root: float, k: float) -> float:
+    """The k-th smallest key."""
+    if not 1 <= k <= size(nodes, root) or k != floor(k):
+        return NAN
+    at = int(root)
+    while True:
+        before = size(nodes, nodes[at + _LEFT])
+        if k == before + 1:
+            return float(nodes[at])
+        if k <= before:
+            at = int(nodes[at + _LEFT])
+        else:
+            k -= before + 1
+            at = int(nodes[at + _RIGHT])
+
+
+def percentile(nodes: Any, root: float, share: float) -> float:
+    if not 0 <= share <= 1:
+        return NAN
+    position = 1.0 + share * (size(nodes, root) - 1.0)
+    below = smallest(nodes, root, floor(position))
+    part = position - floor(position)
+    return below + part * (smallest(nodes, root, floor(position) + 1.0) - below) if part else below
+
+
+def locate(lows: Any, x: float) -> int:
+    """The last interval that begins at or below x."""
+    low, high = 0, len(lows)
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if lows[middle] <= x:
+            low = middle
+        else:
+            high = middle
+    return low

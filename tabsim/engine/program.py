@@ -1,0 +1,172 @@
+"""The one row loop of a model. It runs as plain Python, or is handed unchanged to Numba."""
+
+import math
+from functools import cached_property
+from types import CodeType
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from tabsim.engine import fractions, indexes
+from tabsim.engine.code import CAPACITIES, COUNTS, FAULTS, OPTIONS, STATE, STATUS, VALUES, Code, Region
+from tabsim.engine.expressions import Emitter
+from tabsim.formula import arithmetic, laws
+from tabsim.formula.functions import DRAWS
+from tabsim.formula.nodes import Call, Node, is_call
+from tabsim.model.parts import Column
+from tabsim.model.plan import Plan
+from tabsim.model.schedule import Pass, end_of
+
+RUNTIME_MODULES = (arithmetic, laws, indexes, fractions)
+"""All that generated code may call."""
+
+# `drawn` lists the regions of the random-number columns, which start each replication full of fractions.
+_BATCH = """
+def batch(memory, at, drawn, keys, first, sampling, wanted, out):
+    for done in range(len(out)):
+        for d in range(len(keys)):
+            fill(memory[at[drawn[d]]:at[drawn[d] + 1]], keys[d], first + done, sampling)
+        kernel(memory, at)
+        if memory[0] != 0.0:
+            return done
+        for k in range(len(wanted)):
+            out[done, k] = memory[at[1] + wanted[k]]
+    return len(out)
+"""
+
+
+def runtime() -> dict[str, Any]:
+    names = {name: value for module in RUNTIME_MODULES for name, value in vars(module).items() if name[0] != "_"}
+    return names | {"math": math}
+
+
+class Program:
+    def __init__(self, plan: Plan) -> None:
+        self.code = code = Code()
+        for region in (STATUS, VALUES, FAULTS, OPTIONS, CAPACITIES, COUNTS, STATE):
+            code.region(region)
+        for key in plan.columns:
+            code.region(Region("column", key))
+        _Writer(plan, code).write()
+        opening = [f"{name} = memory[at[{k}]:at[{k + 1}]]" for k, name in enumerate(code.regions.values())]
+        for region, name in code.regions.items():
+            if region.sort in ("status", "state", "slots", "groups", "nodes"):
+                first_record = {"groups": indexes.GROUP_SIZE, "nodes": indexes.NODE_SIZE}.get(region.sort)
+                opening.append(f"clear({name}, {first_record or f'len({name})'})")
+        lines = ["def kernel(memory, at):", *(f"    {line}" for line in opening), *code.lines]
+        self.source = "\n".join(lines) + "\n\n" + _BATCH
+
+    @cached_property
+    def bytecode(self) -> CodeType:
+        return compile(self.source, "<tabsim kernel>", "exec")
+
+
+_programs: "WeakKeyDictionary[Plan, Program]" = WeakKeyDictionary()
+
+
+def program_of(plan: Plan) -> Program:
+    if plan not in _programs:
+        _programs[plan] = Program(plan)
+    return _programs[plan]
+
+
+class _Writer(Emitter):
+    def write(self) -> None:
+        code, options = self.code, self.code.region(OPTIONS)
+        code.add("fault = 0", f"warm_up = int({options}[0])")
+        for name, quantity in self.plan.quantities.items():
+            if quantity.is_input:
+                self.locals[name] = code.let(f"{code.region(VALUES)}[{self.slots[name]}]")
+        self.dealt = {stream.name: code.let("0") for stream in self.plan.recipe.streams}
+        for step in self.plan.steps:
+            if isinstance(step, Pass):
+                self.write_pass(step)
+            elif self.plan.quantities[step].role == "footer":
+                with code.block(f"if {options}[1]"):
+                    self.write_quantity(step)
+            else:
+                self.write_quantity(step)
+
+    def stop_on_fault(self, row: str) -> None:
+        status = self.code.region(STATUS)
+        with self.code.block("if fault"):
+            self.code.add(f"{status}[0], {status}[1] = float(fault), {row}", "return")
+
+    def write_quantity(self, name: str) -> None:
+        quantity, code = self.plan.quantities[name], self.code
+        if quantity.formula is None:
+            return
+        self.owner, self.table, self.skips_warm_up = name, None, quantity.role == "result"
+        value = self.value(quantity.formula.tree)
+        if quantity.role == "parameter":
+            self.stop_on_fault("0.0")
+        # A result may be undefined, as the mean of no rows is, and the run still stands.
+        self.locals[name] = code.let(f"NAN if fault else {value}")
+        code.add(f"{code.region(VALUES)}[{self.slots[name]}] = {self.locals[name]}")
+        code.add(f"{code.region(FAULTS)}[{self.slots[name]}] = float(fault)", "fault = 0")
+
+    def write_pass(self, step: Pass) -> None:
+        code, table = self.code, self.plan.tables[step.table]
+        slot = list(self.plan.tables).index(step.table)
+        count = f"{code.region(COUNTS)}[{slot}]"
+        self.table, self.skips_warm_up, quantities = step.table, False, dict(self.locals)
+        if step.ends:
+            code.add(f"{count} = {code.region(CAPACITIES)}[{slot}]")
+        columns = [self.plan.columns[key] for key in step.columns]
+        given = {c.key: code.let(f"len({code.region(Region('given', c.key))})") for c in columns if c.given}
+        with code.block(f"for i in range(int({count}))"):
+            for column in columns:
+                self.write_cell(column, given.get(column.key))
+            if step.ends and table.until:
+                self.owner = end_of(step.table)
+                stops = self.truth(table.until.tree)
+                self.stop_on_fault("i + 1.0")
+                with code.block(f"if {stops}"):
+                    code.add(f"{count} = i + 1.0", f"{code.region(STATUS)}[{2 + slot}] = 1.0", "break")
+            elif not columns:
+                code.add("break")
+        self.locals = quantities
+
+    def write_cell(self, column: Column, given_rows: str | None) -> None:
+        code, self.owner, sites = self.code, column.key, len(self.code.sites)
+        cell, opening = code.name(), "if"
+        if given_rows:
+            with code.block(f"if i < {given_rows}"):
+                code.add(f"{cell} = {code.region(Region('given', column.key))}[i]")
+            opening = "elif"
+        if column.first:
+            self._branch(f"{opening} i == 0", cell, column.first.tree)
+        if not column.formula:
+            code.add(f"else: {cell} = NAN")
+        elif given_rows or column.first:
+            self._branch("else", cell, column.formula.tree)
+        else:
+            cell = self.value(column.formula.tree)
+        if len(code.sites) > sites:
+            self.stop_on_fault("i + 1.0")
+        code.add(f"{code.region(Region('column', column.key))}[i] = {cell}")
+        self.locals[column.key] = cell
+
+    def value(self, node: Node) -> str:
+        return self.drawn(node) if is_call(node, *DRAWS) else super().value(node)
+
+    def drawn(self, node: Call) -> str:
+        """The next number of the column's stream, or else the fraction that waits in its cell."""
+        code, column = self.code, self.plan.columns[self.owner]
+        draw, stream = column.draw, self.plan.streams.get(column.key)
+        assert draw
+
+        def scaled(fraction: str) -> str:
+            return f"{draw.low} + int({fraction} * {draw.count} + {draw.nudge})" if draw.whole else fraction
+
+        seeded = scaled(f"{code.region(Region('column', column.key))}[i]")
+        if stream is None:
+            return code.let(seeded)
+        numbers, result = code.region(Region("stream", stream.name)), code.name()
+        turn = "i" if stream.by_row else self.dealt[stream.name]
+        with code.block(f"if {turn} < len({numbers})"):
+            code.add(f"{result} = {scaled(f'{numbers}[{turn}]') if stream.generator else f'{numbers}[{turn}]'}")
+            whole = f" and {result} == floor({result})" * draw.whole
+            self.fail(f"not ({draw.low} <= {result} <= {draw.high + draw.top_allowed}{whole})", node, "stream")
+            code.add(f"{self.dealt[stream.name]} += 1")
+        code.add(f"else: {result} = {seeded}")
+        return result

@@ -1,0 +1,173 @@
+"""Running a model's row loop, as Python or compiled, whichever will finish sooner."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tabsim import limits
+from tabsim.display import Value
+from tabsim.engine import compiled, faults, fractions
+from tabsim.engine.code import COUNTS, FAULTS, OPTIONS, STATUS, VALUES, Region, Site
+from tabsim.engine.memory import Floats, Memory, given_values, length_of, seeded_fractions
+from tabsim.engine.program import program_of, runtime
+from tabsim.engine.settings import Settings
+from tabsim.errors import TabsimError, listed, located
+from tabsim.formula.kinds import Kind
+from tabsim.formula.nodes import Cell, Scalar
+from tabsim.model.parts import MAIN, Column
+from tabsim.model.plan import Plan
+from tabsim.model.schedule import end_of
+
+# Rough costs in plain Python, in seconds. They only decide when compiling repays its time.
+_PER_CELL, _PER_INDEXED_ROW, _PER_SCANNED_ROW, _PER_RUN = 3e-7, 8e-6, 1e-7, 1e-4
+
+
+def python_seconds(plan: Plan, settings: Settings) -> float:
+    code, sizes = program_of(plan).code, settings.capacities
+    scanned = sum(length_of(cells, plan, settings) * sizes.get(table or "", 1) for cells, table in code.loops)
+    with located(file=plan.source.file):
+        limits.RESCANS.check(scanned)
+    indexed = sum(length_of(cells, plan, settings) for ranges, _ in code.indexed.values() for cells in ranges)
+    cells = sum(sizes[column.table] for column in plan.columns.values())
+    return _PER_RUN + cells * _PER_CELL + indexed * _PER_INDEXED_ROW + scanned * _PER_SCANNED_ROW
+
+
+def repays_compiling(plan: Plan, settings: Settings, runs: int = 1) -> bool:
+    program, seconds = program_of(plan), python_seconds(plan, settings) * runs
+    return program.code.compilable and seconds > 0.05 and seconds > compiled.seconds_to_load(program)
+
+
+class Outcome:
+    """A run's memory, and the reading of it."""
+
+    def __init__(self, plan: Plan, settings: Settings) -> None:
+        self.plan, self.settings, self.program = plan, settings, program_of(plan)
+        with located(file=plan.source.file):
+            self.memory = Memory(self.program.code, plan, settings)
+        self.texts = self.memory.texts
+        self.slots = {name: slot for slot, name in enumerate(plan.quantities)}
+
+    def replicate(
+        self, first: int, count: int, wanted: Sequence[str], use_numba: bool, footers: bool = False
+    ) -> Floats:
+        """Run `count` replications in this memory, and keep the `wanted` quantities of each."""
+        settings, memory, drawing = self.settings, self.memory, self.plan.random_columns
+        memory[OPTIONS][1] = footers
+        if settings.random == "seeded":
+            for column in drawing:
+                memory[Region("column", column.key)][:] = seeded_fractions(column, settings)
+            drawing = []
+        drawn = np.array([memory.numbers[Region("column", column.key)] for column in drawing], dtype=np.int64)
+        keys = np.array([fractions.column_key(settings.seed, column.seed_name) for column in drawing], dtype=np.uint64)
+        slots, out = np.array([self.slots[name] for name in wanted], dtype=np.int64), np.empty((count, len(wanted)))
+        rest = (drawn, keys, first, fractions.SAMPLINGS.index(settings.sampling), slots, out)
+        if use_numba:
+            done = compiled.load(self.program)(memory.array, memory.at, *rest)
+        else:
+            done = self._python_batch(memoryview(memory.array), memory.at.tolist(), *rest)  # type: ignore[arg-type]
+        if done < count:
+            raise self._error(None if footers else first + done)
+        return out
+
+    @cached_property
+    def _python_batch(self) -> Any:
+        names = runtime() | {"fill": fractions.fill_at_once, "texts": self.texts}
+        exec(self.program.bytecode, names)
+        return names["batch"]
+
+    def _described(self, site: Site, row: int) -> tuple[str, str]:
+        def value_of(node: Cell | Scalar) -> Value:
+            if isinstance(node, Scalar):
+                return self.value(node.name)
+            return self.texts.decode(
+                float(self.memory[Region("column", node.column)][row - 1]), self.is_logical(node.column)
+            )
+
+        return faults.describe(site, self.plan, value_of)
+
+    def _error(self, replication: int | None) -> TabsimError:
+        number, row = map(int, self.memory[STATUS][:2])
+        site, plan = self.program.code.sites[number - 1], self.plan
+        if site.owner in plan.quantities:
+            place = plan.quantities[site.owner].place
+        else:
+            ends = {end_of(name): table.until.place for name, table in plan.tables.items() if table.until}
+            place = f"{ends.get(site.owner) or plan.columns[site.owner].place}, row {row}"
+        place += f" of replication {replication}" if replication else ""
+        return TabsimError(*self._described(site, row), file=plan.source.file, place=place)
+
+    def is_logical(self, name: str) -> bool:
+        return Kind.LOGICAL in self.plan.kind(name)
+
+    def count(self, table: str = MAIN) -> int:
+        return int(self.memory[COUNTS][list(self.plan.tables).index(table)])
+
+    def reached_until(self, table: str) -> bool:
+        return bool(self.memory[STATUS][2 + list(self.plan.tables).index(table)])
+
+    def codes(self, key: str) -> Floats:
+        return self.memory[Region("column", key)][: self.count(self.plan.columns[key].table)]
+
+    def cells(self, key: str) -> list[Value]:
+        codes, logical = (self.codes(key) + 0.0).tolist(), self.is_logical(key)
+        if self.plan.kind(key) == Kind.NUMBER and not self.plan.columns[key].serves:
+            return list(codes)
+        return [self.texts.decode(code, logical) for code in codes]
+
+    def value(self, name: str) -> Value:
+        return self.texts.decode(float(self.memory[VALUES][self.slots[name]]), self.is_logical(name))
+
+    def why_undefined(self, name: str) -> str:
+        """Why a quantity has no value; empty if it has one."""
+        number = int(self.memory[FAULTS][self.slots[name]])
+        return ". ".join(self._described(self.program.code.sites[number - 1], 1)) if number else ""
+
+    def is_shown(self, column: Column) -> bool:
+        """A random number that tabsim added is left out while given values leave it unused."""
+        unused = column.serves and len(given_values(column, self.settings)) >= self.settings.capacities[column.table]
+        return not (column.hidden or unused)
+
+    def notices(self) -> list[str]:
+        plan, settings = self.plan, self.settings
+        notices = list(plan.source.remarks)
+        for row, names in sorted(self._first_seeded_rows().items()):
+            notices.append(
+                f"The recipe's own numbers for {listed(names)} run out: from row {row:,} they come from seed {settings.seed}."
+            )
+        for name, table in plan.tables.items():
+            if table.until and not self.reached_until(name):
+                which = "The table" if name == MAIN else f"The table {name}"
+                notices.append(
+                    f"{which} reached its limit of {self.count(name):,} rows before {table.until.text} held. "
+                    "Allow more rows to go on."
+                )
+        for name, quantity in plan.quantities.items():
+            if quantity.role != "footer" and (why := self.why_undefined(name)):
+                notices.append(f"{name} is undefined: {why}")
+        return notices
+
+    def _first_seeded_rows(self) -> dict[int, list[str]]:
+        rows: dict[int, list[str]] = {}
+        for column in [] if self.settings.fresh else self.plan.random_columns:
+            stream = self.plan.streams.get(column.key)
+            if (stream and stream.generator) or not (stream or column.given):
+                continue
+            drew = ~np.isnan(self.codes(column.key))
+            if stream and not stream.by_row:
+                turns = ~np.isnan(np.column_stack([self.codes(key) for key in stream.columns]))
+                dealt = turns.cumsum().reshape(turns.shape)[:, stream.columns.index(column.key)]
+                drew &= dealt > len(stream.numbers)
+            else:
+                drew[: len(stream.numbers if stream else column.given)] = False
+            if drew.any():
+                rows.setdefault(int(drew.argmax()) + 1, []).append(column.serves or column.key)
+        return rows
+
+
+def simulate(plan: Plan, settings: Settings, use_numba: bool | None = None) -> Outcome:
+    worthwhile = repays_compiling(plan, settings)
+    outcome = Outcome(plan, settings)
+    outcome.replicate(settings.replication, 1, [], worthwhile if use_numba is None else use_numba, footers=True)
+    return outcome
