@@ -1,0 +1,12 @@
+"""Monte Carlo simulation in tables: column recipes in, a DataFrame and a live workbook out.
+
+>>> import tabsim
+>>> tabsim.load("dentist").run().results["total_wait"]
+220
+"""
+
+from tabsim.api import Model, Run, load
+from tabsim.errors import TabsimError
+from tabsim.version import __version__
+
+__all__ = ["Model", "Run", "TabsimError", "__version__", "load"]

@@ -1,0 +1,3 @@
+from tabsim.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,51 @@
+"""The tabsim command. Exit status: 0 fine, 1 a check found faults, 2 bad input, 130 interrupted."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from tabsim.cli import running
+from tabsim.cli.shared import notify
+from tabsim.errors import TabsimError
+from tabsim.version import __version__
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tabsim",
+        description="Monte Carlo simulation in tables: column recipes in, a workbook of live formulas out.",
+        epilog="Start with `tabsim run dentist`. Each command has its own --help.",
+    )
+    parser.add_argument("--version", action="version", version=f"tabsim {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in (running,):
+        module.register(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    parser = build_parser()
+    args = parser.parse_args(arguments)
+    if "handler" not in args:
+        parser.print_help()
+        return 0
+    try:
+        return int(args.handler(args))
+    except TabsimError as error:
+        notify(f"tabsim: {error}")
+        return 2
+    except MemoryError:
+        notify("tabsim: there is not enough memory for this.\nUse fewer rows or replications, or a smaller file.")
+        return 2
+    except KeyboardInterrupt:
+        notify("tabsim: interrupted. No file was left half written.")
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough; Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

@@ -1,0 +1,87 @@
+"""A run as a live workbook, or as CSV."""
+
+import csv
+from collections.abc import Iterable
+from dataclasses import asdict
+from itertools import chain
+from pathlib import Path
+
+from tabsim import files, limits
+from tabsim.engine.frames import native, reported_columns
+from tabsim.engine.runner import Outcome
+from tabsim.engine.settings import Settings
+from tabsim.errors import TabsimError, located
+from tabsim.model.parts import MAIN
+from tabsim.model.plan import Plan
+from tabsim.workbook import manifest
+from tabsim.workbook.book import writing
+from tabsim.workbook.charts import write_charts
+from tabsim.workbook.inputs_sheet import write_inputs
+from tabsim.workbook.layout import Layout
+from tabsim.workbook.notes_sheet import write_notes
+from tabsim.workbook.random_sheet import RandomSources
+from tabsim.workbook.table_sheet import TableSheet
+
+_ROOM_FOR_HEADINGS = 30
+
+
+def check_size(plan: Plan, settings: Settings, path: Path) -> None:
+    with located(file=str(path)):
+        longest = max(settings.capacities.values())
+        if longest > limits.SHEET_ROWS.most - _ROOM_FOR_HEADINGS:
+            cause = f"a table of {longest:,} rows is too long for a sheet, which has {limits.SHEET_ROWS.most:,} in all"
+            raise TabsimError(cause, "Use fewer rows, write a .csv file, or print only the results with --json.")
+        limits.WORKBOOK_CELLS.check(sum(settings.capacities[column.table] for column in plan.columns.values()))
+
+
+def write_workbook(outcome: Outcome, path: Path) -> None:
+    plan = outcome.plan
+    check_size(plan, outcome.settings, path)
+    with writing(path, plan.recipe.title, plan.source.inputs) as book:
+        layout = Layout(book, outcome)
+        warnings, sources = write_inputs(layout), RandomSources(layout)
+        sheets = {name: TableSheet(layout, place, sources) for name, place in layout.tables.items()}
+        for table in sheets.values():
+            table.write(warnings)
+        write_charts(layout, sheets[MAIN])
+        write_notes(layout)
+        for sheet in book.sheets:
+            for column, first, last, _ in sheet.patterns if sheet.name == "Random numbers" else []:
+                book.anchor(sheet.area(column, first, last - first + 1))
+        contents = {
+            "name": plan.source.name,
+            "recipe": plan.source.data,
+            "text": plan.source.text,
+            "settings": asdict(outcome.settings),
+            "names": book.names,
+            "contents": layout.contents,
+            "formulas": {sheet.name: sheet.patterns for sheet in book.sheets if sheet.patterns},
+        }
+        manifest.write(book, "model", contents)
+
+
+def csv_cell(value: object) -> object:
+    """A spreadsheet would run text that starts like a formula, so such text gets a leading apostrophe."""
+    if isinstance(value, bool):
+        return str(value).upper()
+    return (
+        f"'{value}"
+        if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+        else value
+    )
+
+
+def write_rows(
+    path: Path, headings: list[str], rows: Iterable[Iterable[object]], inputs: list[Path], is_ascii: bool
+) -> None:
+    # Without a byte-order mark Excel misreads accents; with one, some programs misread the first heading.
+    encoding = "utf-8" if is_ascii and all(map(str.isascii, headings)) else "utf-8-sig"
+    with files.replacing(path, inputs) as scratch, scratch.open("w", newline="", encoding=encoding) as file:
+        csv.writer(file).writerows(map(csv_cell, row) for row in chain([headings], rows))
+
+
+def write_csv(outcome: Outcome, path: Path) -> None:
+    columns = reported_columns(outcome, MAIN)
+    rows = zip(*(map(native, outcome.cells(column.key)) for column in columns))
+    is_ascii = all(map(str.isascii, outcome.texts.codes))
+    write_rows(path, [column.name for column in columns], rows, outcome.plan.source.inputs, is_ascii)
