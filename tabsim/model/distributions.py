@@ -52,7 +52,7 @@ class Distribution:
     @cached_property
     def lows(self) -> tuple[float, ...]:
         """Where each value's interval begins."""
-        lows = (0.0, *self.cumulative[:-1])
+        lows = self.weights if self.interpolates else (0.0, *self.cumulative[:-1])
         return tuple(float(round(low * 10**self.digits) + self.start) for low in lows) if self.digits else lows
 
     @cached_property
