@@ -22,6 +22,8 @@ from tabsim.text_table import Page, Printable
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tabsim.audit.report import Audit
+
 
 def load(model: files.PathLike) -> "Model":
     """A model from a template's name, a recipe file, or a workbook that tabsim wrote."""
@@ -90,6 +92,25 @@ class Model:
             settings = settle(plan, rows, seed, parameters, random, replication, sampling, warm_up)
         return Run(simulate(plan, settings))
 
+    def audit(
+        self,
+        table: "files.PathLike | pd.DataFrame",
+        *,
+        sheet: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        rows: int | None = None,
+        seed: int | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        decimal: str | None = None,
+    ) -> "Audit":
+        """Check a hand simulation: a file, pasted text or a DataFrame.
+
+        `columns` maps their headings or letters to the model's columns. With `seed` they must have used its numbers.
+        """
+        from tabsim.audit.tables import audit_table
+
+        return audit_table(self._plan, table, sheet, columns, rows, seed, parameters, decimal)
+
 
 class Run(Printable):
     """One run of a model."""
@@ -124,6 +145,12 @@ class Run(Printable):
     def notices(self) -> list[str]:
         """What a reader of this run should know, such as where the book's numbers ran out."""
         return self._outcome.notices()
+
+    def explain(self, row: int | None = None, column: str | None = None) -> str:
+        """The working of a cell, of a whole row (from 1), or of a result named in `column`."""
+        from tabsim.audit.explanation import explain
+
+        return "\n".join(str(step["working"]) for step in explain(self._outcome, row, column))
 
     def to_excel(self, path: files.PathLike, *, random: str | None = None) -> Path:
         """Write the live workbook. With another `random` than the run's, it is run again that way first."""

@@ -30,11 +30,12 @@ def quantity_format(outcome: Outcome, quantity: Quantity) -> str:
         key, _, word = quantity.name.rpartition(".")
         own = column_format(outcome, outcome.plan.columns[key])
         keeps = word in ("min", "max") or (word == "total" and own != CLOCK)
-        if (keeps and own != "General") or (word == "average" and (".00" in own or own == CLOCK or "$" in own)):
+        if (keeps and own != "General") or (word == "average" and (".00" in own or own == CLOCK or "," in own)):
             return own
     elif quantity.format or quantity.is_input:
         return quantity.format
     name = quantity.name.removesuffix(".theory")
+    quantity = outcome.plan.quantities[name]
     fitting = fitting_format([outcome.value(n) for n in (name, f"{name}.theory") if n in outcome.slots], 3, 2)
     # A mean that happens to be whole now will not be after an edit.
     is_mean = quantity.formula and quantity.formula.text.upper().startswith("AVERAGE")

@@ -1,7 +1,7 @@
 """A recipe checked from end to end: what the engine, the workbook and the audit all work from."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -18,9 +18,9 @@ from tabsim.formula.texts import Texts
 from tabsim.model.binding import bind, find_column
 from tabsim.model.correlation import check_possible, correlate
 from tabsim.model.draws import attach_streams, separate_draws
-from tabsim.model.parts import FOOTER_LABELS, FOOTERS, MAIN, Chart, Formula, Quantity, Table
+from tabsim.model.parts import FOOTER_LABELS, FOOTERS, MAIN, Chart, Column, Formula, Quantity, Table
 from tabsim.model.recipe import check_bounds, read_recipe
-from tabsim.model.schedule import schedule
+from tabsim.model.schedule import dependencies, schedule
 from tabsim.model.sources import Source
 from tabsim.reading.entries import from_text
 
@@ -37,7 +37,8 @@ class Plan:
             correlate(recipe)
             self.columns = {column.key: column for column in recipe.all_columns()}
             self._add_footers()
-            self.steps = schedule(recipe)
+            self.needs = dependencies(recipe)
+            self.steps = schedule(recipe, self.needs)
             self.lists = {
                 f"{name}.{field}": values
                 for name, distribution in self.distributions.items()
@@ -94,7 +95,7 @@ class Plan:
             place=rows.place,
         )
 
-    def capacities(self, rows: int | None = None) -> dict[str, int]:
+    def capacities(self, rows: int | None = None, need_data: bool = True) -> dict[str, int]:
         """The most rows that each table may have."""
         sizes: dict[str, int] = {}
         for name, table in self.tables.items():
@@ -104,7 +105,7 @@ class Plan:
             if size < 1:
                 raise TabsimError(f"a table cannot have {plain(size)} rows", "Ask for at least 1.")
             for column in table.columns:
-                if not column.formula and len(column.given) < size:
+                if need_data and not column.formula and len(column.given) < size:
                     if not table.until:
                         cause = f"it is data with {len(column.given):,} values, and {int(size):,} rows are asked for"
                         raise TabsimError(cause, "Ask for fewer rows, or give it a formula.", place=column.place)
@@ -204,6 +205,28 @@ class Plan:
         for name in filter(None, (*chart.y, *chart.stages, chart.x * (chart.type != "bar"))):
             if Kind.NUMBER not in self.kind(name):
                 raise TabsimError(f"{name} has no numbers to plot", "Tally it in a further table, for a bar chart.")
+
+    def ancestors(self, names: Iterable[str], through_ends: bool = True) -> set[str]:
+        """These columns and quantities, and all that they need; every column needs its table's stopping rule."""
+        found, waiting = set(), list(names)
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                waiting += self.needs[name] if through_ends or name in self.columns or name in self.quantities else []
+        return found
+
+    def working_order(self, table: str) -> list[Column]:
+        """Left to right, except that a column waits for the cells of its own row that it needs."""
+        done: dict[str, Column] = {}
+        waiting = self.tables[table].columns[::-1]
+        while waiting:
+            needs = self.needs[waiting[-1].key]
+            first = [c for c in self.tables[table].columns if needs.get(c.key) and c.key not in done]
+            if first:
+                waiting.append(first[0])
+            else:
+                done.setdefault(waiting[-1].key, waiting.pop())
+        return list(done.values())
 
     def parameter(self, name: str) -> Quantity:
         parameters = {quantity.name.casefold(): quantity for quantity in self.recipe.with_role("parameter")}

@@ -16,6 +16,7 @@ _EARLIER, _THIS_ROW, _WHOLE = range(3)
 _NEEDS = {"above": _EARLIER, "sofar": _THIS_ROW, "all": _WHOLE}
 
 Needs = dict[str, dict[str, int]]
+"""For each column, quantity and table's end: what it needs, with 0 for earlier rows only."""
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,8 @@ def dependencies(recipe: Recipe) -> Needs:
     return needs
 
 
-def schedule(recipe: Recipe) -> list[Pass | str]:
+def schedule(recipe: Recipe, needs: Needs) -> list[Pass | str]:
     """Passes, and the names of quantities, in an order in which each finds what it needs."""
-    needs = dependencies(recipe)
     try:
         in_row = {name: [other for other, how in own.items() if how != _EARLIER] for name, own in needs.items()}
         order = list(TopologicalSorter(in_row).static_order())

@@ -5,8 +5,7 @@ from typing import Any
 from tabsim.workbook import style
 from tabsim.workbook.book import Area, Book, Sheet, done
 
-WIDTH, HEIGHT = 620, 330
-ROWS_TALL = 18
+WIDTH, HEIGHT, SQUARE, ROW_PIXELS = 620, 330, 470, 20
 
 
 def _title(text: str, size: int, **font: Any) -> dict[str, Any]:

@@ -24,19 +24,17 @@ def write_charts(layout: Layout, main: TableSheet) -> None:
     """Beside the table, where they are seen at once, or under a short and wide one, so that it prints large."""
     data, width = ChartData(layout), sum(style.pixels(w) for w in main.visible_widths if w)
     below = main.place.capacity <= _SHORT_TABLE and width > _NARROW_TABLE
-    across = max(1, width // (look.WIDTH - 60)) if below else 1
-    for position, chart in enumerate(layout.plan.recipe.charts):
-        made, title = _Plot(layout, data, chart).make()
-        down, along = divmod(position, across)
-        if below:
-            made.set_size({"width": min(width // across - 8, 900), "height": look.HEIGHT})
-            look.insert(main.sheet, main.bottom + 1 + down * look.ROWS_TALL, 0, made, title, along * (width // across))
-        else:
-            look.insert(main.sheet, main.place.top + down * look.ROWS_TALL, len(main.widths), made, title, 14, 2)
-    if below and layout.plan.recipe.charts:
-        # A page break would cut through a chart.
-        main.sheet.raw.set_portrait()
-    elif main.place.capacity > _SHORT_TABLE and not layout.plan.recipe.charts and width <= _NARROW_TABLE + 200:
+    beside = max([main.place.width, *(at + 1 for band in main.place.bands for at, _ in band)])
+    row, charts = main.bottom + 1 if below else main.place.top, layout.plan.recipe.charts
+    for chart in charts:
+        plot = _Plot(layout, data, chart)
+        made, title = plot.make()
+        size = (look.SQUARE, look.SQUARE) if plot.is_square else (min(width, 900) if below else look.WIDTH, look.HEIGHT)
+        made.set_size({"width": size[0], "height": size[1]})
+        look.insert(main.sheet, row, 0 if below else beside, made, title, *((0, 0) if below else (14, 2)))
+        row += size[1] // look.ROW_PIXELS + 2
+    # On a landscape page, the first page break would cut through a chart.
+    if (below and charts) or len(charts) > 1 or (not charts and not below and main.place.capacity > _SHORT_TABLE):
         main.sheet.raw.set_portrait()
 
 
@@ -46,6 +44,7 @@ class _Plot:
         self.table = self.plan.columns[chart.x or (chart.y + chart.stages)[0]].table
         self.place = layout.tables[self.table]
         self.shown_rows = self.place.capacity
+        self.is_square = False
 
     def label(self, key: str) -> str:
         if key in self.plan.quantities:
@@ -129,6 +128,12 @@ class _Plot:
                 self.label(key), f"=N({layout.name(key)})", [level if isinstance(level, float) else 0.0] * 2
             )
             look.add_series(made, self.label(key), ends, height, **look.line(position, dashed=True))
+        # Points that spread alike both ways, as darts do, must not be drawn squashed.
+        spreads = [
+            max(found, default=0) - min(found, default=0)
+            for found in map(layout.numbers, filter(None, (chart.x, columns[0])))
+        ]
+        self.is_square = bool(chart.by) and math.isclose(spreads[0], spreads[-1], rel_tol=0.1)
         is_count = all(map(layout.is_whole, chart.y)) and max(map(abs, layout.numbers(columns[0])), default=0) < 8
         made.set_x_axis(look.axis(self.label(chart.x), self.axis_format(chart.x), **self.x_bounds(xs)))
         made.set_y_axis(
@@ -141,7 +146,9 @@ class _Plot:
         if key in self.layout.clocks:
             return {"min": math.floor(min(xs) * 24) / 24}
         numbers_rows = not key or self.place.positions[key] == 0
-        return {"min": 0, "max": len(xs)} if numbers_rows and not self.place.table.until else {}
+        if not numbers_rows or self.place.table.until:
+            return {}
+        return {"min": 0, "max": len(xs)} | ({"major_unit": 1} if len(xs) <= 12 else {})
 
     def bar(self) -> Any:
         chart = self.chart
@@ -193,13 +200,13 @@ class _Plot:
         complete = [all(type(cell) is float for cell in row) for row in zip(*(cells for _, cells in stages))]
         guard = f"COUNT({','.join(cell for cell, _ in stages)})=3"
         paints = [{"fill": {"none": True}, "border": {"none": True}, "gap": 40}, look.bars(1, 40), look.bars(0, 40)]
-        before, earlier = "", [0.0] * rows
-        for name, (cell, cells), paint in zip(("Before arrival", "Waiting", "In service"), stages, paints):
+        before, earlier, shown = "", [0.0] * rows, self.layout.formats[self.chart.stages[0]]
+        for name, (cell, cells), paint in zip(("Before arrival", "Waiting", "Being served"), stages, paints):
             times = [value if flag and isinstance(value, float) else 0.0 for value, flag in zip(cells, complete)]
-            lengths = data.add(name, f"=IF({guard},{cell}{before},0)", [a - b for a, b in zip(times, earlier)])
-            look.add_series(made, name, self.area("", rows), lengths, **paint)
+            lengths = data.add(name, f"=IF({guard},{cell}{before},0)", [a - b for a, b in zip(times, earlier)], shown)
+            # The unseen first bar has no name, because programs differ on which legend entry a deletion means.
+            look.add_series(made, name if before else " ", self.area("", rows), lengths, **paint)
             before, earlier = f"-{cell}", times
-        made.set_legend({"position": "bottom", "delete_series": [0]})
         key, start = self.chart.stages[0], min((c for c in stages[0][1] if isinstance(c, float)), default=0.0)
         unit, bounds = self.plan.columns[key].unit, {}
         if self.layout.formats[key] in (CLOCK, "[h]:mm"):

@@ -170,9 +170,7 @@ class _Inputs:
             self.computed(f"{d.name}.#from", at + 2, before, d.lows, shown)
             text = f'ROUND({low},4)&" – "&ROUND({total},4)'
         intervals = [d.interval(position) or None for position in range(len(d.values))]
-        sheet.formulas(
-            self.row, at + 3, f'=IF({p}=0,"–",{text})', intervals, self.book.format("cell", align="center", indent=0)
-        )
+        sheet.formulas(self.row, at + 3, f'=IF({p}=0,"–",{text})', intervals, self.book.format("cell"))
         chances = sheet.area(at, self.row, len(d.values)).local
         self.row += len(d.values)
         for column in range(at + 4):

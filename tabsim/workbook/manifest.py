@@ -6,7 +6,8 @@ formulas as they were written, so reading an old workbook never depends on how a
 
 import base64
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from tabsim.errors import TabsimError
@@ -46,3 +47,12 @@ def damaged() -> TabsimError:
     return TabsimError(
         "its hidden tabsim sheet has been changed", "Use an earlier copy, or write it again from its recipe."
     )
+
+
+@contextmanager
+def trusting() -> Iterator[None]:
+    """For code that takes a manifest's shape on trust: anyone may have edited it."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+        raise damaged() from None

@@ -8,6 +8,7 @@ from tabsim.model.rewriting import recipe_text
 from tabsim.reading.grid import letter
 from tabsim.version import __version__
 from tabsim.workbook.layout import Layout
+from tabsim.workbook.table_frame import write_list
 
 _WIDTHS = (9, 28, 20, 56, 44)
 _MOST_RECIPE_LINES = 600
@@ -25,13 +26,7 @@ def write_notes(layout: Layout) -> None:
     def block(title: str, headings: list[str], lines: list[list[str]]) -> None:
         nonlocal row
         sheet.text(row + 1, 0, title, "section")
-        sheet.headings(row + 2, headings, _WIDTHS)
-        row += 3
-        for line in lines:
-            for column, text in enumerate(line):
-                sheet.text(row, column, text, "text")
-            sheet.fit_row(row, line, [width - 2 for width in _WIDTHS])
-            row += 1
+        row = write_list(sheet, row + 2, headings, lines, _WIDTHS)
 
     for name, place in layout.tables.items():
         lines = [

@@ -4,7 +4,8 @@ from functools import cached_property
 
 from tabsim.display import Value, fitting_format
 from tabsim.engine import fractions
-from tabsim.engine.memory import seeded_fractions
+from tabsim.engine.memory import seeded_fractions, stream_numbers
+from tabsim.engine.runner import Outcome
 from tabsim.formula.nodes import Cell, Name, Node, Range, call, number
 from tabsim.model.draws import always_draws, dealt_in_turn
 from tabsim.model.parts import Column, Draw
@@ -18,23 +19,26 @@ SEED = "#seed"
 _TOP, _WIDTH = 4, 16
 
 
-def own_numbers(layout: Layout, column: Column) -> list[Value]:
-    """What the column would draw in each row, from the seed or from a list that is dealt in a fixed order."""
+def own_numbers(outcome: Outcome, column: Column) -> list[Value]:
+    """What the column would draw in each row, from the seed or from a stream that is dealt in a fixed order."""
     assert column.draw
-    settings, stream = layout.outcome.settings, _stream_of(layout, column)
+    settings, stream = outcome.settings, _stream_of(outcome, column)
     numbers: list[Value] = list(map(column.draw.from_fraction, seeded_fractions(column, settings).tolist()))
-    if stream and _in_turn(layout, stream):
-        listed = stream.numbers[stream.columns.index(column.key) :: len(stream.columns)][: len(numbers)]
-        numbers[: len(listed)] = listed
+    if stream and _in_turn(outcome, stream):
+        listed = stream_numbers(stream.name, outcome.plan, settings)[
+            stream.columns.index(column.key) :: len(stream.columns)
+        ]
+        listed = listed[: len(numbers)]
+        numbers[: len(listed)] = map(column.draw.from_fraction, listed) if stream.generator else listed
     return numbers
 
 
-def _stream_of(layout: Layout, column: Column) -> Stream | None:
-    return None if layout.outcome.settings.fresh else layout.plan.streams.get(column.key)
+def _stream_of(outcome: Outcome, column: Column) -> Stream | None:
+    return None if outcome.settings.fresh else outcome.plan.streams.get(column.key)
 
 
-def _in_turn(layout: Layout, stream: Stream) -> bool:
-    return dealt_in_turn(stream, [layout.plan.columns[key] for key in stream.columns])
+def _in_turn(outcome: Outcome, stream: Stream) -> bool:
+    return dealt_in_turn(stream, [outcome.plan.columns[key] for key in stream.columns])
 
 
 def validate_draws(sheet: Sheet, area: Area, draw: Draw) -> None:
@@ -48,22 +52,22 @@ class RandomSources:
 
     def is_typed(self, column: Column) -> bool:
         """Whether the column's numbers can simply stand in its cells."""
-        stream = _stream_of(self.layout, column)
-        in_place = stream is None or (not stream.generator and _in_turn(self.layout, stream))
+        stream = _stream_of(self.layout.outcome, column)
+        in_place = stream is None or (not stream.generator and _in_turn(self.layout.outcome, stream))
         return bool(column.draw) and self.settings.random == "fixed" and always_draws(column) and in_place
 
     def reference(self, column: Column, t: Translator) -> Node:
         """The formula for the number that a column draws in the translator's row."""
-        draw, stream = column.draw, _stream_of(self.layout, column)
+        draw, stream = column.draw, _stream_of(self.layout.outcome, column)
         assert draw
         if self.settings.random == "live":
             return call("RANDBETWEEN", number(draw.low), number(draw.high)) if draw.whole else call("RAND")
         if self.settings.random == "seeded":
             return _scaled(draw, self._beside(self._states(column), column), number(fractions.LEHMER_MODULUS))
-        if stream is None or (not stream.generator and _in_turn(self.layout, stream)):
+        if stream is None or (not stream.generator and _in_turn(self.layout.outcome, stream)):
             return self._beside(self._spare(column), column)
         numbers = self._generator(stream) if stream.generator else self._list(stream)
-        if len(stream.columns) == 1 and _in_turn(self.layout, stream):
+        if len(stream.columns) == 1 and _in_turn(self.layout.outcome, stream):
             dealt = self._beside(numbers, column)
         else:
             before = [Cell(key) for key in stream.columns[: stream.columns.index(column.key)]]
@@ -99,7 +103,7 @@ class RandomSources:
             at, shown = self._new_column(f"{column.name}, by row"), self.layout.formats[column.key]
             shown = shown if column.draw.digits else "General" if column.draw.whole else "0.0000"
             area = self.sheet.values(
-                _TOP, at, own_numbers(self.layout, column), self.layout.book.format("input", shown)
+                _TOP, at, own_numbers(self.layout.outcome, column), self.layout.book.format("input", shown)
             )
             validate_draws(self.sheet, area, column.draw)
             self.layout.record(area, "by row", key=column.key)

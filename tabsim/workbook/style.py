@@ -6,7 +6,7 @@ from typing import Any
 INK, GREY, RULE, INPUT_INK, INPUT_FILL, PALE = "#1F3864", "#595959", "#D0D5DD", "#0033CC", "#FFF8E1", "#EAF0F9"
 SERIES = ("#2F5597", "#E07B22", "#3A8F5B", "#A23B72", "#7F7F7F", "#C9A227")
 
-_CELL = {"border": 1, "border_color": RULE, "align": "right", "indent": 1, "valign": "vcenter"}
+_CELL = {"border": 1, "border_color": RULE, "align": "center", "valign": "vcenter"}
 _HEAD = {"bold": True, "text_wrap": True, "align": "center", "valign": "vcenter", "border": 1, "border_color": RULE}
 _WORDS = {"text_wrap": True, "valign": "top"}
 
@@ -20,7 +20,7 @@ ROLES: dict[str, dict[str, Any]] = {
     "heading": _HEAD | {"font_color": "#FFFFFF", "bg_color": INK},
     "cell": _CELL,
     "text": _CELL | {"align": "left", "text_wrap": True},
-    "index": _CELL | {"align": "center", "indent": 0, "font_color": GREY},
+    "index": _CELL | {"font_color": GREY},
     "input": _CELL | {"font_color": INPUT_INK, "bg_color": INPUT_FILL},
     "footer": _CELL | {"bold": True, "bg_color": PALE},
     "result label": _HEAD | {"bold": False, "font_size": 9, "font_color": INK, "bg_color": PALE},

@@ -1,7 +1,7 @@
 """A table's headings and column widths, for the live workbook and for those that hold figures only."""
 
 from collections.abc import Iterable, Sequence
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from tabsim.display import Value, shown, with_unit
@@ -44,3 +44,22 @@ def write_headings(
         for at in [] if group else columns:
             sheet.merged(row - 1, start + at, start + at, headings[at].label, "heading", row)
     sheet.fit_row(row - 1, titles, rooms)
+
+
+def write_list(
+    sheet: Sheet,
+    row: int,
+    headings: Sequence[str],
+    lines: Sequence[Sequence[Value]],
+    widths: Sequence[float],
+    formats: Sequence[str] = (),
+) -> int:
+    """A plain table of typed values, with text wrapped. Returns the first free row under it."""
+    sheet.headings(row, headings, widths)
+    for row, line in enumerate(lines, row + 1):  # noqa: B020
+        for at, (value, number_format) in enumerate(zip_longest(line, formats[: len(line)], fillvalue="")):
+            sheet.put(
+                row, at, value, sheet.book.format("text" if isinstance(value, str) else "cell", number_format or "")
+            )
+        sheet.fit_row(row, [value if isinstance(value, str) else "" for value in line], [width - 1 for width in widths])
+    return row + 1

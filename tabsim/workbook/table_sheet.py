@@ -10,7 +10,6 @@ from tabsim.formula.kinds import Kind
 from tabsim.formula.nodes import BLANK, Constant, Name, Node, call, is_call, walk
 from tabsim.model.parts import FOOTER_LABELS, FOOTERS, MAIN, Column, Quantity
 from tabsim.reading.grid import letter
-from tabsim.workbook import style
 from tabsim.workbook.book import Area, row_mark
 from tabsim.workbook.early_rows import pattern_starts
 from tabsim.workbook.formulas import Translator, excel, printed
@@ -130,7 +129,7 @@ class TableSheet:
         at, shown = self.place.positions[key], layout.formats[key]
         typed = layout.as_kind(key, given_values(column, self.outcome.settings))
         if self.sources.is_typed(column):
-            typed += own_numbers(layout, column)[len(typed) :]
+            typed += own_numbers(self.outcome, column)[len(typed) :]
         # A number that a given value leaves unused is no input.
         unused = len(given_values(column, self.outcome.settings)) if column.serves else 0
         self.sheet.values(top, at, typed[:unused], self.book.format("cell"))
@@ -236,7 +235,7 @@ class TableSheet:
     def _footers(self) -> None:
         for row, word in enumerate(self.footers, self.place.top + self.place.capacity):
             for at in range(self.place.width):
-                self.sheet.text(row, at, "" if at else FOOTER_LABELS[word], "footer", align="center", indent=0)
+                self.sheet.text(row, at, "" if at else FOOTER_LABELS[word], "footer")
             for column in self.table.columns:
                 if word in column.footers:
                     self._quantity(

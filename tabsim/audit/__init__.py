@@ -1,0 +1,1 @@
+"""Checking hand tables, explaining cells, and setting and marking exercises."""

@@ -1,0 +1,137 @@
+"""Finding where a table may stand in a sheet: its headings, its rows, and the totals under it."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from tabsim.reading.entries import Entry
+from tabsim.reading.grid import Grid
+
+_HEADING_DEPTH, _LONGEST_GAP, _MOST_BLOCKS = 4, 4, 40
+_FOOTER_WORDS = {
+    "total": "totals?|sums?|sub ?total|grand total|σ|∑|summe|gesamt|somme|suma|soma|totale|totaal|jumlah|toplam|итого|всего|合计",
+    "average": "averages?|avg|ave|mean|mittelwert|mittel|durchschnitt|moyenne|promedio|media|média|rata-rata|среднее|平均",
+    "min": "min|minimum|least",
+    "max": "max|maximum|most",
+    "count": "count",
+    "sd": r"sd|std\.? ?dev|stdev|standard deviation",
+}
+_FOOTER = re.compile(
+    "(?:" + "|".join(f"(?P<{k}>{v})" for k, v in _FOOTER_WORDS.items()) + r")\.? ?(\(.*\))?\W*", re.IGNORECASE
+)
+
+
+def footer_word(entry: Entry | None) -> str:
+    found = _FOOTER.fullmatch(entry.text) if entry and entry.is_words and len(entry.text) < 40 else None
+    return next(word for word in _FOOTER_WORDS if found[word]) if found else ""
+
+
+@dataclass
+class Block:
+    """Rows under a band of headings. Its columns may include those of other tables beside it."""
+
+    grid: Grid
+    rows: list[int]
+    headings: dict[int, tuple[str, ...]]
+    heading_rows: list[int]
+
+    def heading(self, column: int) -> str:
+        return " ".join(self.headings.get(column, ()))
+
+    def entries(self, column: int, rows: list[int]) -> list[Entry | None]:
+        return [self.grid.rows[row].get(column) for row in rows]
+
+    @property
+    def place(self) -> str:
+        return self.grid.place(self.rows[0], min(self.headings))
+
+
+def blocks(grid: Grid, texts: Collection[str]) -> Iterator[Block]:
+    """A table may start at any row in which figures come under words. `texts` are values that the model has."""
+    numbers = list(grid.rows)
+    figures = [{c for c, entry in grid.rows[row].items() if not entry.is_words} for row in numbers]
+    found = 0
+    for at in range(len(numbers)):
+        above = range(at - 1, max(-1, at - 1 - _HEADING_DEPTH), -1)
+        fresh = figures[at] - figures[at - 1] if at else figures[at]
+        if not fresh:
+            continue
+        nearest = {c: next((k for k in above if c in grid.rows[numbers[k]]), None) for c in fresh}
+        headed = {c for c, k in nearest.items() if k is not None and c not in figures[k]}
+        starts_bare = len(fresh) >= 2 and (at == 0 or not figures[at - 1])
+        if (len(headed) >= 2 or starts_bare or (headed and not figures[at - 1])) and found < _MOST_BLOCKS:
+            found += 1
+            yield _block(grid, numbers, figures, at, headed or fresh, texts)
+
+
+def _block(
+    grid: Grid, numbers: list[int], figures: list[set[int]], at: int, core: set[int], texts: Collection[str]
+) -> Block:
+    band: list[int] = []
+    for k in range(at - 1, max(-1, at - 1 - _HEADING_DEPTH), -1):
+        # Above the headings may be a title, or the last figures of something else.
+        is_title = (
+            len(grid.rows[numbers[k]]) == 1 and (min(grid.rows[numbers[k]]) <= min(core) or len(band) > 1) and band
+        )
+        if len(figures[k] & core) * 2 > len(core) or is_title or (band and band[0] - numbers[k] > 2):
+            break
+        band.insert(0, numbers[k])
+    repeated = [{c: entry.text for c, entry in grid.rows[row].items() if c in core} for row in band]
+    rows = [numbers[at]]
+    for k in range(at + 1, len(numbers)):
+        entries = grid.rows[numbers[k]]
+        if figures[k] or any(entry.text.casefold() in texts for entry in entries.values()):
+            if numbers[k] - numbers[k - 1] > _LONGEST_GAP:
+                break
+            rows.append(numbers[k])
+        elif {c: entry.text for c, entry in entries.items() if c in core} not in repeated and len(entries) > 1:
+            break
+    columns = sorted({c for row in (*band, *rows[:50]) for c in grid.rows[row]})
+    return Block(grid, rows, _headings(grid, band, columns), band)
+
+
+def _headings(grid: Grid, band: list[int], columns: list[int]) -> dict[int, tuple[str, ...]]:
+    """Each column's lines of heading. A merged heading is stored in its first cell, so it is spread to the right."""
+    lines: dict[int, list[str]] = {column: [] for column in columns}
+    for depth, row in enumerate(band):
+        spreading = ""
+        for column in columns:
+            entry = grid.at(row, column)
+            has_below = any(grid.at(lower, column) for lower in band[depth + 1 :])
+            if entry:
+                spreading = entry.text if has_below else ""
+                lines[column] += [entry.text] if entry.is_words or entry.unit else []
+            elif spreading and has_below and column - 1 in lines:
+                lines[column].append(spreading)
+            else:
+                spreading = ""
+    return {column: tuple(texts) for column, texts in lines.items()}
+
+
+def body(block: Block, columns: Collection[int], numeric: Collection[int], always: Collection[int]) -> list[int]:
+    """The rows of the table that has these columns. `always` are those, such as random numbers, that no total has."""
+    grid, rows = block.grid, []
+    for row in block.rows:
+        entries = grid.rows[row]
+        own = [entries[column] for column in columns if column in entries]
+        figures = sum(column in entries and not entries[column].is_words for column in numeric)
+        is_sparse = figures < len(numeric) * 0.6 or (bool(always) and not any(column in entries for column in always))
+        labelled = is_sparse and any(
+            footer_word(e) for c, e in entries.items() if min(columns) - 2 <= c <= max(columns)
+        )
+        has_words = any(column in entries and entries[column].is_words for column in numeric)
+        if rows and (labelled or any(footer_word(entries.get(c)) for c in numeric) or (is_sparse and has_words)):
+            break
+        if rows and is_sparse and (label := entries.get(min(columns) - 1)) and len(label.text) > 9 and label.is_words:
+            break
+        if own:
+            rows.append(row)
+    last = grid.rows[rows[-1]] if rows else {}
+    if (
+        len(rows) > 2
+        and always
+        and not any(column in last for column in always)
+        and len(last) < len(grid.rows[rows[-2]]) * 0.7
+    ):
+        rows.pop()
+    return rows

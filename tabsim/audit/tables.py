@@ -1,0 +1,63 @@
+"""Auditing a file, pasted text or DataFrame. A returned worksheet brings its own seed, rows and parameters."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tabsim.audit.auditor import examine
+from tabsim.audit.report import Audit
+from tabsim.engine.settings import settle
+from tabsim.errors import located
+from tabsim.model.parts import MAIN
+from tabsim.model.plan import Plan
+from tabsim.model.variants import plan_with
+from tabsim.reading.grid import Grid
+from tabsim.reading.sheets import read_grids
+from tabsim.workbook import manifest
+
+
+def audit_table(
+    plan: Plan,
+    table: Any,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    rows: int | None = None,
+    seed: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    decimal: str | None = None,
+) -> Audit:
+    is_file = not hasattr(table, "iloc") and not (isinstance(table, str) and "\n" in table)
+    with located(file=str(table) if is_file else ""):
+        grids = read_grids(table, decimal)
+        student, held, asked = "", seed is not None, dict(parameters or {})
+        if exercise := _exercise(grids):
+            with manifest.trusting():
+                was = exercise["settings"]
+                known = {name: value for name, value in was["parameters"].items() if name in plan.quantities}
+                student, held = str(exercise["student"]), True
+                rows, seed = rows or was["capacities"][MAIN], was["seed"] if seed is None and was["fresh"] else seed
+            asked = {
+                name: value
+                for name, value in known.items()
+                if name.casefold() not in map(str.casefold, asked) and value is not None
+            } | asked
+            sheet = sheet or next((grid.name for grid in grids if grid.name == "Exercise"), None)
+        plan = plan_with(plan, asked)
+        found = examine(plan, settle(plan, rows, seed, asked), held, grids, sheet, columns or {})
+    if exercise and exercise.get("title") != plan.recipe.title:
+        found.notices.append(f"This worksheet was set for {exercise.get('title')}, not {plan.recipe.title}.")
+    inputs = [*plan.source.inputs, *([Path(table)] if is_file else [])]
+    return Audit(
+        Path(table).name if is_file else "the table",
+        found.findings,
+        found.checked,
+        found.notices,
+        inputs,
+        found,
+        student,
+    )
+
+
+def _exercise(grids: list[Grid]) -> dict[str, Any] | None:
+    found = manifest.read((entry.text for row in grid.rows.values() for entry in row.values()) for grid in grids)
+    return found if found and found.get("kind") == "worksheet" else None

@@ -1,0 +1,53 @@
+"""One call of a formula, generated on its own. The audit works with these, so it cannot disagree with the engine."""
+
+from collections.abc import Callable
+from typing import Any
+
+from tabsim.engine.code import Code, Site
+from tabsim.engine.expressions import Emitter
+from tabsim.engine.program import runtime
+from tabsim.formula.nodes import Argument, Call, Cell, Node, Range, Scalar, walk, with_args
+from tabsim.formula.ranges import ranges_in, reduces, varies_by_row
+from tabsim.model.plan import Plan
+
+Step = Callable[..., tuple[int, float]]
+"""From the row and the operands' values to the number of the fault's site (0 for none) and the value."""
+
+
+class Fragment:
+    """`operands` are the single values that the call needs; `columns` are those that it reads as ranges."""
+
+    def __init__(self, plan: Plan, node: Call, owner: str, table: str | None) -> None:
+        self._inputs = {name for name, quantity in plan.quantities.items() if quantity.is_input}
+        self.operands: list[Node] = []
+        self.code = code = Code(depth=2)
+        self.shape = with_args(node, lambda arg: self._opened(arg, reads_ranges=bool(any(map(ranges_in, node.args)))))
+        emitter = Emitter(plan, code)
+        emitter.owner, emitter.table = owner, table
+        result = emitter.value(self.shape)
+        self.columns = list(
+            dict.fromkeys(n.source for n in walk(self.shape) if isinstance(n, Range) and n.span != "list")
+        )
+        arguments = ", ".join(["i", *(f"a{position}" for position in range(len(self.operands)))])
+        lines = [f"def bind({', '.join(['texts', *code.regions.values()])}):", f"    def step({arguments}):"]
+        lines += ["        fault = 0", *code.lines, f"        return fault, {result}", "    return step"]
+        names: dict[str, Any] = runtime()
+        exec(compile("\n".join(lines), "<tabsim fragment>", "exec"), names)
+        self.bind: Callable[..., Step] = names["bind"]
+
+    def _opened(self, node: Node, reads_ranges: bool) -> Node:
+        """Leave in place the ranges, and whatever is the same in every row, so that running totals still run."""
+        if ranges_in(node) or (isinstance(node, Call) and node.name.startswith("?")):
+            return with_args(node, lambda arg: self._opened(arg, reads_ranges))
+        if reads_ranges and not varies_by_row(node) and not any(map(self._may_be_theirs, walk(node))):
+            return node
+        self.operands.append(node)
+        return Argument(len(self.operands) - 1, node)
+
+    def _may_be_theirs(self, node: Node) -> bool:
+        if isinstance(node, Scalar):
+            return node.name not in self._inputs
+        return isinstance(node, Cell) or reduces(node)
+
+    def site(self, number: int) -> Site:
+        return self.code.sites[number - 1]
