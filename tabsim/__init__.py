@@ -6,7 +6,8 @@
 """
 
 from tabsim.api import Model, Run, load
+from tabsim.data_api import fit, randomness
 from tabsim.errors import TabsimError
 from tabsim.version import __version__
 
-__all__ = ["Model", "Run", "TabsimError", "__version__", "load"]
+__all__ = ["Model", "Run", "TabsimError", "__version__", "fit", "load", "randomness"]

@@ -1,7 +1,7 @@
 """The front door: models and their runs. Heavy libraries are imported only by the calls that need them."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -22,6 +22,8 @@ from tabsim.text_table import Page, Printable
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tabsim.analysis.comparison import Comparison
+    from tabsim.analysis.replications import Replications
     from tabsim.audit.report import Audit
 
 
@@ -36,6 +38,14 @@ def load(model: files.PathLike) -> "Model":
             mend = suggestion(path.name, known, "templates")
             raise TabsimError(f"there is no template or file {name!r}", f"{mend} `tabsim list` shows them all.")
         path = Path(f"{name}.toml")
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        from tabsim.workbook.recovery import recover
+        from tabsim.workbook.saved import Saved
+
+        return Model._of(recover(Saved(path)))
+    if path.suffix.lower() in (".xls", ".ods", ".csv", ".tsv") and os.path.isfile(path):
+        mend = "A model is a template's name, a .toml recipe, or an .xlsx workbook that tabsim wrote."
+        raise TabsimError("this is a table, not a model", mend, file=name)
     return Model._of(sources.from_file(path))
 
 
@@ -110,6 +120,75 @@ class Model:
         from tabsim.audit.tables import audit_table
 
         return audit_table(self._plan, table, sheet, columns, rows, seed, parameters, decimal)
+
+    def replicate(
+        self,
+        n: int | None = None,
+        *,
+        rows: int | None = None,
+        seed: int | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        sampling: str = "independent",
+        warm_up: int = 0,
+        precision: float | str | Mapping[str, float | str] | None = None,
+        targets: Sequence[str] = (),
+        result: str | None = None,
+        workers: int | None = None,
+        client: Any = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> "Replications":
+        """Run the model `n` times (1,000 by default) with fresh random numbers.
+
+        With `precision`, a half-width such as 0.05 or "2%", it runs until the interval of `result` is that narrow,
+        and `n` is the cap. `targets` are tests such as "total_cost <= 400". `client` is a Dask client.
+        """
+        from tabsim.analysis.batches import Workforce
+        from tabsim.analysis.replications import replicate
+        from tabsim.analysis.study import Study
+
+        with located(file=self._plan.source.file):
+            plan = plan_with(self._plan, parameters)
+            workforce = Workforce(plan, workers, client, progress)
+            study = Study(plan, workforce, rows, seed, dict(parameters or {}), sampling, warm_up)
+            return replicate(study, n, precision, targets, result)
+
+    def compare(
+        self,
+        vary: Mapping[str, str | Iterable[Any]] | None = None,
+        n: int = 1000,
+        *,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        result: str | None = None,
+        tornado: bool | float = False,
+        rows: int | None = None,
+        seed: int | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        sampling: str = "independent",
+        warm_up: int = 0,
+        workers: int | None = None,
+        client: Any = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> "Comparison":
+        """Replicate every combination of the values in `vary`, on common random numbers.
+
+        `tornado` instead moves each parameter down and up: by a tenth, by the share given, or to the ends in `vary`.
+        """
+        from tabsim.analysis.batches import Workforce
+        from tabsim.analysis.comparison import compare
+        from tabsim.analysis.policies import choices
+        from tabsim.analysis.study import Study
+
+        with located(file=self._plan.source.file):
+            varied = {
+                self._plan.parameter(name).name: choices(self._plan, name, values)
+                for name, values in (vary or {}).items()
+            }
+            plan = plan_with(self._plan, {name: values[0] for name, values in varied.items()} | dict(parameters or {}))
+            workforce = Workforce(plan, workers, client, progress)
+            study = Study(plan, workforce, rows, seed, dict(parameters or {}), sampling, warm_up)
+            share = None if tornado is False else 0.1 if tornado is True else tornado
+            return compare(study, varied, n, minimize, maximize, result, share)
 
 
 class Run(Printable):

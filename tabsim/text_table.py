@@ -62,6 +62,10 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(char if char.isprintable() else " " for char in text)
 
 
+class Verbatim(str):
+    """Lines that must not be wrapped."""
+
+
 Page = list[str | TextTable]
 """A title, then paragraphs and tables."""
 
@@ -70,6 +74,8 @@ def page_text(page: Page) -> str:
     room = min(110, shutil.get_terminal_size((200, 24)).columns)
 
     def paragraph(text: str) -> str:
+        if isinstance(text, Verbatim):
+            return text
         lines = map(printable, text.split("\n"))
         indented = ((line, " " * (len(line) - len(line.lstrip()))) for line in lines)
         return "\n".join(
@@ -80,11 +86,11 @@ def page_text(page: Page) -> str:
 
 
 def page_html(page: Page) -> str:
-    parts = (
-        p.html() if isinstance(p, TextTable) else f'<p style="white-space:pre-wrap">{html.escape(p)}</p>'
-        for p in page[1:]
-        if p
-    )
+    def paragraph(text: str) -> str:
+        tag = "pre" if isinstance(text, Verbatim) else "p"
+        return f'<{tag} style="white-space:pre-wrap">{html.escape(text)}</{tag}>'
+
+    parts = (part.html() if isinstance(part, TextTable) else paragraph(part) for part in page[1:] if part)
     return f"<h4>{html.escape(str(page[0]))}</h4>{''.join(parts)}"
 
 

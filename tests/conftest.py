@@ -2,10 +2,11 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
-
 from support import Command
 
-settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
 
 

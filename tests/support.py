@@ -26,7 +26,9 @@ def as_displayed(run):
     """The table as text, with its labels and the rounding of its workbook."""
     outcome = run._outcome
     columns = [column for column in outcome.plan.tables["main"].columns if not column.is_helper]
-    cells = [[shown(value, column_format(outcome, column)) for value in outcome.cells(column.key)] for column in columns]
+    cells = [
+        [shown(value, column_format(outcome, column)) for value in outcome.cells(column.key)] for column in columns
+    ]
     return pd.DataFrame(list(zip(*cells)), columns=[full_label(column) for column in columns])
 
 

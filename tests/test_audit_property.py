@@ -7,9 +7,9 @@ import os
 import random
 
 import pytest
+from support import TEMPLATES, as_displayed, places, recipe
 
 import tabsim
-from support import TEMPLATES, as_displayed, places, recipe
 
 ROUNDS = int(os.environ.get("TABSIM_TEST_ROUNDS", "1"))
 ROWS = 14
@@ -51,7 +51,9 @@ def plant(name, chance, seed):
             size = chance.choice([1, 2, 3]) * (1 + abs(value) // 200)
             shift = f"{size} * (ROW() = {row})"
             blank = table[column].isna().any()
-            entry["formula"] = f"IF(ROW() = {row}, ({formula}) + {size}, {formula})" if blank else f"({formula}) + {shift}"
+            entry["formula"] = (
+                f"IF(ROW() = {row}, ({formula}) + {size}, {formula})" if blank else f"({formula}) + {shift}"
+            )
     try:
         run = tabsim.Model(**data).run(rows=ROWS, seed=seed)
     except tabsim.TabsimError:

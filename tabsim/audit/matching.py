@@ -133,7 +133,11 @@ class Matcher:
 
     def _first_row_fits(self, columns: Assignment) -> bool:
         states = [verdicts[0].state for verdicts in self._read(columns).verdicts.values()]
-        return len(states) > 2 and states.count(RIGHT) > 3 * (states.count(WRONG) + states.count(MISSING)) and MISSING not in states
+        return (
+            len(states) > 2
+            and states.count(RIGHT) > 3 * (states.count(WRONG) + states.count(MISSING))
+            and MISSING not in states
+        )
 
     def _sample(self, skipped: int) -> list[int]:
         grid, rows = self.block.grid, self.block.rows[skipped : skipped + _SAMPLE_ROWS]

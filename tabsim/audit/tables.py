@@ -12,7 +12,7 @@ from tabsim.model.parts import MAIN
 from tabsim.model.plan import Plan
 from tabsim.model.variants import plan_with
 from tabsim.reading.grid import Grid
-from tabsim.reading.sheets import read_grids
+from tabsim.reading.sheets import is_path, read_grids
 from tabsim.workbook import manifest
 
 
@@ -26,7 +26,7 @@ def audit_table(
     parameters: Mapping[str, Any] | None = None,
     decimal: str | None = None,
 ) -> Audit:
-    is_file = not hasattr(table, "iloc") and not (isinstance(table, str) and "\n" in table)
+    is_file = is_path(table)
     with located(file=str(table) if is_file else ""):
         grids = read_grids(table, decimal)
         student, held, asked = "", seed is not None, dict(parameters or {})

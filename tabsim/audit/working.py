@@ -122,7 +122,12 @@ def working(world: World, formula: Formula, owner: str, row: int, name: str = ""
 
 def reads_rows(node: Node) -> bool:
     """Whether a call goes over a range. The engine keeps running state for those."""
-    return isinstance(node, Call) and node.name not in ("LAG", "DRAW", "LAST", "ROWS") and reduces(node) and any(map(ranges_in, node.args))
+    return (
+        isinstance(node, Call)
+        and node.name not in ("LAG", "DRAW", "LAST", "ROWS")
+        and reduces(node)
+        and any(map(ranges_in, node.args))
+    )
 
 
 def _as_written(node: Node) -> Node:

@@ -5,16 +5,15 @@ from pathlib import Path
 
 from tabsim.audit.checking import is_numbering
 from tabsim.display import CLOCK, Value, fitting_format, plain, shown, with_unit
-from tabsim.engine.memory import given_values, stream_numbers
+from tabsim.engine.memory import active_stream, given_values, own_numbers, stream_numbers
 from tabsim.engine.presentation import column_format, full_label
 from tabsim.engine.runner import Outcome
 from tabsim.errors import listed
-from tabsim.model.draws import always_draws, dealt_in_turn
+from tabsim.model.draws import always_draws
 from tabsim.model.parts import FOOTER_LABELS, FOOTERS, MAIN, Column, default_label
 from tabsim.workbook import manifest
 from tabsim.workbook.book import Book, writing
 from tabsim.workbook.layout import MINUTES_A_DAY
-from tabsim.workbook.random_sheet import own_numbers
 from tabsim.workbook.table_frame import Heading, width_for, write_headings, write_list
 
 
@@ -41,8 +40,8 @@ def _columns(outcome: Outcome) -> list[Column]:
 
 def _is_listed(outcome: Outcome, key: str) -> bool:
     """Whether the student must deal this column's numbers from a list, since where they fall is part of the answer."""
-    stream = None if outcome.settings.fresh else outcome.plan.streams.get(key)
-    return stream is not None and not dealt_in_turn(stream, [outcome.plan.columns[name] for name in stream.columns])
+    stream = active_stream(outcome.plan, outcome.settings, outcome.plan.columns[key])
+    return stream is not None and not stream.in_turn
 
 
 def _handed_out(outcome: Outcome, column: Column) -> list[Value]:
@@ -51,7 +50,7 @@ def _handed_out(outcome: Outcome, column: Column) -> list[Value]:
         return [row + 1.0 for row in range(rows)]
     values = list(given_values(column, outcome.settings))
     if column.draw and not _is_listed(outcome, column.key):
-        values += own_numbers(outcome, column)[len(values) :]
+        values += own_numbers(outcome.plan, outcome.settings, column)[len(values) :]
     return [v / MINUTES_A_DAY if column.format == CLOCK and isinstance(v, float) else v for v in values]
 
 

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from tabsim.cli import running, teaching
+from tabsim.cli import data, deciding, running, teaching
 from tabsim.cli.shared import notify
 from tabsim.errors import TabsimError
 from tabsim.version import __version__
@@ -20,7 +20,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"tabsim {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (running, teaching):
+    for module in (running, teaching, deciding, data):
         module.register(commands)
     return parser
 

@@ -88,5 +88,5 @@ def new(args: Arguments) -> int:
         raise TabsimError("it already exists", "Choose another name, or delete it first.", file=str(path))
     with files.replacing(path) as scratch:
         scratch.write_text(recipe_text(source), encoding="utf-8")
-    shared.finish(args, f"Wrote {path}. Edit it, then: tabsim run {path}", lambda: {"file": str(path)}, source.remarks)
+    shared.finish(args, f"Wrote {path}. Edit it, then: tabsim run {path}", lambda: {"file": str(path)}, source.notices)
     return 0

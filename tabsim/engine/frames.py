@@ -9,6 +9,7 @@ from tabsim.engine.memory import Floats
 from tabsim.engine.runner import Outcome
 from tabsim.formula.arithmetic import EXACT
 from tabsim.formula.kinds import Kind
+from tabsim.formula.texts import Texts
 from tabsim.model.parts import Column
 
 if TYPE_CHECKING:
@@ -33,24 +34,26 @@ def _all_whole(codes: Floats) -> bool:
     return all(((part == np.floor(part)) & (np.abs(part) < EXACT)).all() for part in (codes[:100], codes))
 
 
+def array(codes: Floats, kind: Kind, texts: Texts) -> Any:
+    """Whole numbers without blanks are integers, and a blank number is NaN."""
+    if kind == Kind.LOGICAL and not np.isnan(codes).any():
+        return codes != 0
+    if kind & (Kind.TEXT | Kind.LOGICAL):
+        distinct, where = np.unique(codes, return_inverse=True)
+        return np.array([native(texts.decode(code, Kind.LOGICAL in kind)) for code in distinct.tolist()], dtype=object)[
+            where
+        ]
+    # A copy, so that editing the DataFrame cannot change the workbook that the run writes later.
+    return codes.astype(np.int64) if _all_whole(codes) else codes.copy()
+
+
 def frame(outcome: Outcome, table: str) -> "pd.DataFrame":
-    """Rows are numbered from 1. Whole numbers without blanks are integers, and a blank number is NaN."""
     import pandas as pd
 
-    arrays: dict[str, Any] = {}
-    for column in reported_columns(outcome, table):
-        codes, kind = outcome.codes(column.key), outcome.plan.kind(column.key)
-        if kind == Kind.LOGICAL:
-            arrays[column.name] = codes != 0
-        elif kind & (Kind.TEXT | Kind.LOGICAL):
-            distinct, where = np.unique(codes, return_inverse=True)
-            values = [native(outcome.texts.decode(code, Kind.LOGICAL in kind)) for code in distinct.tolist()]
-            arrays[column.name] = np.array(values, dtype=object)[where]
-        elif _all_whole(codes):
-            arrays[column.name] = codes.astype(np.int64)
-        else:
-            # A copy, so that editing the DataFrame cannot change the workbook that the run writes later.
-            arrays[column.name] = codes.copy()
+    plan = outcome.plan
+    arrays = {
+        c.name: array(outcome.codes(c.key), plan.kind(c.key), outcome.texts) for c in reported_columns(outcome, table)
+    }
     return pd.DataFrame(arrays, index=pd.RangeIndex(1, outcome.count(table) + 1), copy=False)
 
 

@@ -14,6 +14,7 @@ from tabsim.formula.nodes import Range
 from tabsim.formula.texts import Texts
 from tabsim.model.parts import Column
 from tabsim.model.plan import Plan
+from tabsim.model.streams import Stream
 
 Floats = NDArray[np.float64]
 
@@ -79,6 +80,21 @@ def stream_numbers(name: str, plan: Plan, settings: Settings) -> Sequence[float]
         return () if settings.fresh else stream.numbers
     most = len(stream.columns) * settings.capacities[plan.columns[stream.columns[0]].table]
     return [x / stream.modulus for x in stream.generated(most)]
+
+
+def active_stream(plan: Plan, settings: Settings, column: Column) -> Stream | None:
+    return None if settings.fresh else plan.streams.get(column.key)
+
+
+def own_numbers(plan: Plan, settings: Settings, column: Column) -> list[Value]:
+    """What a column would draw in each row, from the seed or from a stream that is dealt in a fixed order."""
+    assert column.draw
+    numbers: list[Value] = list(map(column.draw.from_fraction, seeded_fractions(column, settings).tolist()))
+    if (stream := active_stream(plan, settings, column)) and stream.in_turn:
+        own = stream_numbers(stream.name, plan, settings)[stream.columns.index(column.key) :: len(stream.columns)]
+        own = own[: len(numbers)]
+        numbers[: len(own)] = map(column.draw.from_fraction, own) if stream.generator else own
+    return numbers
 
 
 class Memory:

@@ -131,7 +131,7 @@ class Outcome:
 
     def notices(self) -> list[str]:
         plan, settings = self.plan, self.settings
-        notices = list(plan.source.remarks)
+        notices = plan.source.notices
         for row, names in sorted(self._first_seeded_rows().items()):
             notices.append(
                 f"The recipe's own numbers for {listed(names)} run out: from row {row:,} they come from seed {settings.seed}."

@@ -79,8 +79,6 @@ def _random_number(recipe: Recipe, name: str) -> tuple[Column, int]:
     if len(found) != 1:
         cause = f"{name} is made from {len(found)} random numbers"
         raise TabsimError(cause, "Correlate columns that are each made from exactly one.")
-    if any(found[0].key in stream.columns for stream in recipe.streams):
-        raise TabsimError(f"{name} takes its numbers from a stream", "Remove it from the stream, or use [given].")
     direction = _Slope(recipe, columns, found[0].key).of(Cell(named.key))
     if direction not in (1, -1):
         mend = "Put its distribution's values in order, or correlate the random-number columns themselves."

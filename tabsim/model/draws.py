@@ -192,7 +192,7 @@ def attach_streams(recipe: Recipe) -> None:
             for name in stream.columns:
                 found = random_columns_of(recipe, name)
                 if not found:
-                    mend = "List the column that has RAND or DIGITS. To fix any other column's values, use [given]."
+                    mend = "List a column that has RAND or DIGITS and is not correlated. For any other, use [given]."
                     raise TabsimError(f"{name} draws no random number", mend)
                 columns += found
             for column in columns:
@@ -202,6 +202,7 @@ def attach_streams(recipe: Recipe) -> None:
                     raise TabsimError("its columns are in different tables", "Give each table a stream of its own.")
                 dealt.add(column.key)
             stream.columns = tuple(column.key for column in columns)
+            stream.in_turn = stream.by_row or all(always_draws(column) and not column.given for column in columns)
             _whole_numbers_to_fractions(recipe, stream, columns)
             _check_numbers(stream, columns)
 
@@ -229,15 +230,9 @@ def _whole_numbers_to_fractions(recipe: Recipe, stream: Stream, columns: list[Co
     stream.numbers = tuple(numbers)
 
 
-def dealt_in_turn(stream: Stream, columns: list[Column]) -> bool:
-    """Whether each number's row and column are known before the run."""
-    return stream.by_row or all(always_draws(column) and not column.given for column in columns)
-
-
 def _check_numbers(stream: Stream, columns: list[Column]) -> None:
-    in_turn = dealt_in_turn(stream, columns)
     for position, value in enumerate(stream.numbers):
-        takers = [columns[position % len(columns)]] if in_turn else columns
+        takers = [columns[position % len(columns)]] if stream.in_turn else columns
         if not any(column.draw and column.draw.holds(value) for column in takers):
-            row = f" (row {position // len(columns) + 1})" if in_turn else ""
+            row = f" (row {position // len(columns) + 1})" if stream.in_turn else ""
             raise _out_of_range(value, takers[0], f"{stream.place}, number {position + 1}{row}")

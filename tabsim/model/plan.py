@@ -33,8 +33,8 @@ class Plan:
             self.tables, self.quantities, self.distributions = recipe.tables, recipe.quantities, recipe.distributions
             self._bind_formulas()
             separate_draws(recipe)
-            attach_streams(recipe)
             correlate(recipe)
+            attach_streams(recipe)
             self.columns = {column.key: column for column in recipe.all_columns()}
             self._add_footers()
             self.needs = dependencies(recipe)

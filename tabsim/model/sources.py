@@ -39,6 +39,11 @@ class Source:
     text: str = ""
     inputs: list[Path] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)
+
+    @property
+    def notices(self) -> list[str]:
+        return self.remarks + [f"Changed in the workbook: {change}." for change in self.changes]
 
 
 def from_file(path: Path, shown_as: str = "") -> Source:

@@ -18,6 +18,8 @@ class Stream:
     by_row: bool = False
     generator: str = ""
     constants: dict[str, int] = field(default_factory=dict)
+    # Whether each number's row and column are known before the run.
+    in_turn: bool = False
 
     @property
     def modulus(self) -> int:

@@ -1,6 +1,7 @@
 """Any table file, pasted text or DataFrame, as grids. Workbooks give their stored values and are never recalculated."""
 
 import io
+import os
 import re
 import warnings
 import zipfile
@@ -31,10 +32,15 @@ def decimal_mark(decimal: str | None) -> str:
     return _MARKS[decimal]
 
 
+def is_path(source: object) -> bool:
+    """A string with a line break in it is a pasted table."""
+    return isinstance(source, os.PathLike) or (isinstance(source, str) and "\n" not in source)
+
+
 def read_grids(source: "files.PathLike | pd.DataFrame | pd.Series[Any]", decimal: str | None = None) -> list[Grid]:
-    """Every sheet of a source. A string with a line break in it is a pasted table."""
+    """Every sheet of a source."""
     mark = decimal_mark(decimal)
-    if isinstance(source, str) and "\n" in source:
+    if isinstance(source, str) and not is_path(source):
         return [read_text(source.replace("\r\n", "\n").replace("\r", "\n"), mark)]
     if hasattr(source, "iloc"):
         return [_frame_grid(source, mark)]

@@ -4,26 +4,29 @@ Excel plots a dash or an empty text as 0, and the usual cure, #N/A, fills a shee
 nothing to plot repeats the point before it, which draws nothing new.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
-from tabsim.display import Value
+import numpy as np
+from numpy.typing import NDArray
+
+from tabsim.display import Value, fitting_format
 from tabsim.formula.printer import literal
 from tabsim.reading.grid import letter
-from tabsim.workbook.book import Area, Sheet, quoted_sheet, row_mark
-from tabsim.workbook.layout import Layout
+from tabsim.workbook.book import Area, Book, Sheet, quoted_sheet, row_mark
 
 TOP = 4
 MOST_POINTS = 2000
 
 
 class ChartData:
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.used = layout, 0
+    def __init__(self, book: Book) -> None:
+        self.book, self.used = book, 0
 
     @cached_property
     def sheet(self) -> Sheet:
-        sheet = self.layout.book.sheet("Chart data")
+        sheet = self.book.sheet("Chart data")
         sheet.title("Chart data")
         sheet.paragraph(1, [13] * 7, "Working for the charts. A row with nothing to plot repeats the point before it.")
         sheet.raw.set_column(0, 400, 13)
@@ -36,7 +39,7 @@ class ChartData:
 
     def add(self, heading: str, pattern: str, values: Sequence[Value], shown: str = "", first: str = "") -> Area:
         """A new column; `first` is another formula for its first row."""
-        sheet, at, cell_format = self.sheet, self.used, self.layout.book.format("cell", shown)
+        sheet, at, cell_format = self.sheet, self.used, self.book.format("cell", shown)
         self.used += 1
         sheet.text(TOP - 1, at, heading, "heading")
         sheet.formulas(TOP, at, first or pattern, values[:1], cell_format)
@@ -73,6 +76,30 @@ class ChartData:
         count = min(MOST_POINTS, len(values))
         pattern = f"=INDEX({area.full},INT((ROW()-ROW(A${TOP})+{1 + ahead})/2))"
         return self.add(heading, pattern, [values[(at + ahead) // 2] for at in range(2 * count - 1)], shown)
+
+    def classes(
+        self, label: str, source: Area, numbers: NDArray[np.float64], bins: int, shown: str = ""
+    ) -> tuple[Area, Area, str]:
+        """A histogram whose classes follow the cells: its midpoints, its counts, and the midpoints' format."""
+        low, high = (float(numbers.min()), float(numbers.max())) if len(numbers) else (0.0, 0.0)
+        least, spread = f"MIN({source.full})", f"(MAX({source.full})-MIN({source.full}))"
+        if not (numbers % 1).any():
+            # Classes of whole numbers must each hold equally many, or some would look more likely than they are.
+            bins = int((high - low) // ((high - low) // bins + 1)) + 1
+            width, rule, start, first = (high - low) // bins + 1, f"INT({spread}/{bins})+1", low - 0.5, f"{least}-0.5"
+        else:
+            # A hair wider than the data, so that no value sits on a bound.
+            width, rule = (high - low) * 1.000003 / bins + 1e-8, f"{spread}*1.000003/{bins}+1E-8"
+            start, first = low - (high - low) * 1e-6 - 3e-9, f"{least}-{spread}*1E-6-3E-9"
+        step, edges = self.add("Class width", f"={rule}", [width]).local, start + width * np.arange(bins + 1)
+        lows = self.add("Class from", f"={first}+{step}*(ROW()-ROW(A${TOP + 1}))", edges[:-1].tolist())
+        edge, centres = letter(lows.column) + row_mark(), (edges[:-1] + width / 2).tolist()
+        places = max(0, 1 - math.floor(math.log10(width))) if width > 1e-7 else 4
+        shown = shown or fitting_format([round(centre, places) for centre in centres], 3, 8)
+        middles = self.add(label, f"={edge}+{step}/2", centres, shown)
+        counts = np.diff(np.searchsorted(np.sort(numbers), edges)).tolist()
+        within = f'=COUNTIFS({source.full},">="&{edge},{source.full},"<"&({edge}+{step}))'
+        return middles, self.add("Count", within, counts), shown
 
 
 def _same(a: Value, b: Value) -> bool:

@@ -1,5 +1,6 @@
 """The look that all charts share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from tabsim.workbook import style
@@ -61,6 +62,27 @@ def dots(position: int, size: int = 4) -> dict[str, Any]:
 
 def bars(position: int, gap: int = 60) -> dict[str, Any]:
     return {"fill": {"color": colour(position)}, "border": {"color": "#FFFFFF"}, "gap": gap}
+
+
+def histogram(
+    book: Book, classes: Area, counts: Area, shown: str, x_label: str, y_label: str, legend: bool = False
+) -> Any:
+    chart = new_chart(book, "column", legend=legend)
+    add_series(chart, y_label, classes, counts, **bars(0, gap=4))
+    chart.set_x_axis(axis(x_label, shown))
+    chart.set_y_axis(axis(y_label, grid=True))
+    return chart
+
+
+def stack(sheet: Sheet, row: int, charts: list[tuple[Any, str]], widths: Sequence[float]) -> None:
+    """Titled charts under a report, two abreast if it is wide enough."""
+    room = sum(map(style.pixels, widths))
+    abreast = 2 if room > 900 and len(charts) > 1 else 1
+    for position, (chart, title) in enumerate(charts):
+        down, along = divmod(position, abreast)
+        set_title(chart, title)
+        chart.set_size({"width": min(room // abreast - 6, 900), "height": HEIGHT})
+        insert(sheet, row + down * (HEIGHT // ROW_PIXELS + 1), 0, chart, title, along * (room // abreast))
 
 
 def insert(sheet: Sheet, row: int, column: int, chart: Any, title: str, x: int = 0, y: int = 0) -> None:

@@ -3,16 +3,16 @@
 import math
 from typing import Any
 
-from tabsim.display import CLOCK, Value, fitting_format, plain, with_unit
+import numpy as np
+
+from tabsim.display import CLOCK, Value, plain, with_unit
 from tabsim.engine.presentation import full_label
-from tabsim.formula.arithmetic import integer, round_half
 from tabsim.formula.kinds import Kind
 from tabsim.model.parts import Chart
-from tabsim.reading.grid import letter
 from tabsim.workbook import chart_style as look
 from tabsim.workbook import style
-from tabsim.workbook.book import Area, row_mark
-from tabsim.workbook.chart_data import MOST_POINTS, TOP, ChartData
+from tabsim.workbook.book import Area
+from tabsim.workbook.chart_data import MOST_POINTS, ChartData
 from tabsim.workbook.layout import Layout
 from tabsim.workbook.table_sheet import TableSheet
 
@@ -22,7 +22,7 @@ _SHORT_TABLE, _NARROW_TABLE = 26, 720
 
 def write_charts(layout: Layout, main: TableSheet) -> None:
     """Beside the table, where they are seen at once, or under a short and wide one, so that it prints large."""
-    data, width = ChartData(layout), sum(style.pixels(w) for w in main.visible_widths if w)
+    data, width = ChartData(layout.book), sum(style.pixels(w) for w in main.visible_widths if w)
     below = main.place.capacity <= _SHORT_TABLE and width > _NARROW_TABLE
     beside = max([main.place.width, *(at + 1 for band in main.place.bands for at, _ in band)])
     row, charts = main.bottom + 1 if below else main.place.top, layout.plan.recipe.charts
@@ -162,36 +162,11 @@ class _Plot:
         return made
 
     def histogram(self) -> Any:
-        key, bins, data = self.chart.x, self.chart.bins, self.data
-        source, numbers = self.area(key).full, [cell for cell in self.cells(key) if type(cell) is float]
-        low, high = min(numbers, default=0.0), max(numbers, default=0.0)
-        if self.layout.is_whole(key):
-            # Classes of whole numbers must be equally many numbers wide, or some would look more likely.
-            bins = int((high - low) / (integer((high - low) / bins) + 1)) + 1
-            width, start = integer((high - low) / bins) + 1, low - 0.5
-            rule, first = f"=INT((MAX({source})-MIN({source}))/{bins})+1", f"MIN({source})-0.5"
-        else:
-            # A hair wider than the data, so that no value sits on a bound.
-            width, start = (high - low) * 1.000003 / bins + 1e-9, low - (high - low) * 1e-6 - 1e-9
-            rule = f"=(MAX({source})-MIN({source}))*1.000003/{bins}+1E-9"
-            first = f"MIN({source})-(MAX({source})-MIN({source}))*1E-6-1E-9"
-        step = data.add("Class width", rule, [width]).local
-        edges = [start + width * k for k in range(bins)]
-        shown = (
-            self.layout.formats[key]
-            if key in self.layout.clocks
-            else fitting_format([round_half(e + width / 2, 9) for e in edges], 2, 1)
-        )
-        lows = data.add("Class from", f"={first}+{step}*(ROW()-ROW(A${TOP + 1}))", edges)
-        edge = letter(lows.column) + row_mark()
-        middles = data.add(self.label(key), f"={edge}+{step}/2", [e + width / 2 for e in edges], shown)
-        counts = [float(sum(e <= n < e + width for n in numbers)) for e in edges]
-        heights = data.add("Rows", f'=COUNTIFS({source},">="&{edge},{source},"<"&({edge}+{step}))', counts)
-        made = look.new_chart(self.layout.book, "column")
-        look.add_series(made, "Rows", middles, heights, **look.bars(0, gap=4))
-        made.set_x_axis(look.axis(self.label(key), shown))
-        made.set_y_axis(look.axis("Number of rows", grid=True))
-        return made
+        key, layout = self.chart.x, self.layout
+        numbers = np.array([cell for cell in self.cells(key) if type(cell) is float])
+        shown = layout.formats[key] if key in layout.clocks else ""
+        classes = self.data.classes(self.label(key), self.area(key), numbers, self.chart.bins, shown)
+        return look.histogram(layout.book, *classes, self.label(key), "Number of rows")
 
     def timeline(self) -> Any:
         data, rows = self.data, min(_MOST_TIMELINE_ROWS, self.place.capacity)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from tabsim import files, limits
 from tabsim.engine.frames import native, reported_columns
@@ -55,6 +56,7 @@ def write_workbook(outcome: Outcome, path: Path) -> None:
             "settings": asdict(outcome.settings),
             "names": book.names,
             "contents": layout.contents,
+            "clocks": sorted(layout.clocks),
             "formulas": {sheet.name: sheet.patterns for sheet in book.sheets if sheet.patterns},
         }
         manifest.write(book, "model", contents)
@@ -85,3 +87,9 @@ def write_csv(outcome: Outcome, path: Path) -> None:
     rows = zip(*(map(native, outcome.cells(column.key)) for column in columns))
     is_ascii = all(map(str.isascii, outcome.texts.codes))
     write_rows(path, [column.name for column in columns], rows, outcome.plan.source.inputs, is_ascii)
+
+
+def write_frame(frame: Any, path: Path, inputs: list[Path]) -> None:
+    rows = ([None if value != value else value for value in row] for row in frame.itertuples(index=False))
+    texts = frame.select_dtypes(exclude=["number", "bool"]).to_numpy().ravel()
+    write_rows(path, list(frame.columns), rows, inputs, all(str(text).isascii() for text in texts))

@@ -177,7 +177,9 @@ class _Inputs:
             sheet.text(self.row, column, "" if column else "Total", "footer")
         if at > weights.column:
             sheet.formula(self.row, at - 1, f"=SUM({weights.local})", fsum(d.weights), self.book.format("footer"))
-        sheet.formula(self.row, at, f"=SUM({chances})", fsum(d.probabilities), self.book.format("footer", shown))
+        self.book.anchor(
+            sheet.formula(self.row, at, f"=SUM({chances})", fsum(d.probabilities), self.book.format("footer", shown))
+        )
         self.row += 1
         misfit = f"SUMPRODUCT(ABS({chances}*{top}-INT({chances}*{top}+0.5)))>0.0001"
         fits = f'IF({misfit},"Each probability must be a whole number of {top}ths.","")' if d.digits else '""'

@@ -2,12 +2,11 @@
 
 from functools import cached_property
 
-from tabsim.display import Value, fitting_format
+from tabsim.display import fitting_format
 from tabsim.engine import fractions
-from tabsim.engine.memory import seeded_fractions, stream_numbers
-from tabsim.engine.runner import Outcome
+from tabsim.engine.memory import active_stream, own_numbers
 from tabsim.formula.nodes import Cell, Name, Node, Range, call, number
-from tabsim.model.draws import always_draws, dealt_in_turn
+from tabsim.model.draws import always_draws
 from tabsim.model.parts import Column, Draw
 from tabsim.model.streams import Stream
 from tabsim.reading.grid import letter
@@ -19,55 +18,33 @@ SEED = "#seed"
 _TOP, _WIDTH = 4, 16
 
 
-def own_numbers(outcome: Outcome, column: Column) -> list[Value]:
-    """What the column would draw in each row, from the seed or from a stream that is dealt in a fixed order."""
-    assert column.draw
-    settings, stream = outcome.settings, _stream_of(outcome, column)
-    numbers: list[Value] = list(map(column.draw.from_fraction, seeded_fractions(column, settings).tolist()))
-    if stream and _in_turn(outcome, stream):
-        listed = stream_numbers(stream.name, outcome.plan, settings)[
-            stream.columns.index(column.key) :: len(stream.columns)
-        ]
-        listed = listed[: len(numbers)]
-        numbers[: len(listed)] = map(column.draw.from_fraction, listed) if stream.generator else listed
-    return numbers
-
-
-def _stream_of(outcome: Outcome, column: Column) -> Stream | None:
-    return None if outcome.settings.fresh else outcome.plan.streams.get(column.key)
-
-
-def _in_turn(outcome: Outcome, stream: Stream) -> bool:
-    return dealt_in_turn(stream, [outcome.plan.columns[key] for key in stream.columns])
-
-
 def validate_draws(sheet: Sheet, area: Area, draw: Draw) -> None:
     sheet.validate(area, draw.whole, draw.low, draw.high + draw.top_allowed, f"A random number here is {draw.span}.")
 
 
 class RandomSources:
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.settings = layout, layout.outcome.settings
+        self.layout, self.plan, self.settings = layout, layout.plan, layout.outcome.settings
         self.areas: dict[str, Area] = {}
 
     def is_typed(self, column: Column) -> bool:
         """Whether the column's numbers can simply stand in its cells."""
-        stream = _stream_of(self.layout.outcome, column)
-        in_place = stream is None or (not stream.generator and _in_turn(self.layout.outcome, stream))
+        stream = active_stream(self.plan, self.settings, column)
+        in_place = stream is None or (not stream.generator and stream.in_turn)
         return bool(column.draw) and self.settings.random == "fixed" and always_draws(column) and in_place
 
     def reference(self, column: Column, t: Translator) -> Node:
         """The formula for the number that a column draws in the translator's row."""
-        draw, stream = column.draw, _stream_of(self.layout.outcome, column)
+        draw, stream = column.draw, active_stream(self.plan, self.settings, column)
         assert draw
         if self.settings.random == "live":
             return call("RANDBETWEEN", number(draw.low), number(draw.high)) if draw.whole else call("RAND")
         if self.settings.random == "seeded":
             return _scaled(draw, self._beside(self._states(column), column), number(fractions.LEHMER_MODULUS))
-        if stream is None or (not stream.generator and _in_turn(self.layout.outcome, stream)):
+        if stream is None or (not stream.generator and stream.in_turn):
             return self._beside(self._spare(column), column)
         numbers = self._generator(stream) if stream.generator else self._list(stream)
-        if len(stream.columns) == 1 and _in_turn(self.layout.outcome, stream):
+        if len(stream.columns) == 1 and stream.in_turn:
             dealt = self._beside(numbers, column)
         else:
             before = [Cell(key) for key in stream.columns[: stream.columns.index(column.key)]]
@@ -84,7 +61,7 @@ class RandomSources:
         sheet.title("Random numbers")
         words = "The table takes its random numbers from here. A list or generator is dealt in order of use; "
         words += "a column by row is read on the table's own row, and only if that row needs a number."
-        sheet.widths([_WIDTH] * (6 + 2 * len(self.layout.plan.random_columns)))
+        sheet.widths([_WIDTH] * (6 + 2 * len(self.plan.random_columns)))
         sheet.paragraph(1, [_WIDTH] * 6, words)
         sheet.height(_TOP - 1, 49)
         sheet.raw.freeze_panes(_TOP, 0)
@@ -103,7 +80,7 @@ class RandomSources:
             at, shown = self._new_column(f"{column.name}, by row"), self.layout.formats[column.key]
             shown = shown if column.draw.digits else "General" if column.draw.whole else "0.0000"
             area = self.sheet.values(
-                _TOP, at, own_numbers(self.layout.outcome, column), self.layout.book.format("input", shown)
+                _TOP, at, own_numbers(self.plan, self.settings, column), self.layout.book.format("input", shown)
             )
             validate_draws(self.sheet, area, column.draw)
             self.layout.record(area, "by row", key=column.key)
@@ -113,7 +90,7 @@ class RandomSources:
     def _list(self, stream: Stream) -> Area:
         key = f"{stream.name}.#numbers"
         if key not in self.areas:
-            draws = {self.layout.plan.columns[name].draw for name in stream.columns}
+            draws = {self.plan.columns[name].draw for name in stream.columns}
             only = draws.pop() if len(draws) == 1 else None
             shown = "0" * only.digits if only and only.digits else fitting_format(stream.numbers)
             at = self._new_column(f"List {stream.name}, in order of use")
@@ -135,7 +112,7 @@ class RandomSources:
     def _generator(self, stream: Stream) -> Area:
         key = f"{stream.name}.#numbers"
         if key not in self.areas:
-            count = len(stream.columns) * self.settings.capacities[self.layout.plan.columns[stream.columns[0]].table]
+            count = len(stream.columns) * self.settings.capacities[self.plan.columns[stream.columns[0]].table]
             numbers = list(map(float, stream.generated(count)))
             at, shown = self._new_column(f"Generator {stream.name}"), self.layout.book.format("cell", "0")
             parts = {constant: self._constant(stream, constant) for constant in stream.constants}

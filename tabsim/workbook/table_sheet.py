@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import groupby
 
 from tabsim.display import Value, with_unit
-from tabsim.engine.memory import given_values
+from tabsim.engine.memory import given_values, own_numbers
 from tabsim.errors import located
 from tabsim.formula.kinds import Kind
 from tabsim.formula.nodes import BLANK, Constant, Name, Node, call, is_call, walk
@@ -14,7 +14,7 @@ from tabsim.workbook.book import Area, row_mark
 from tabsim.workbook.early_rows import pattern_starts
 from tabsim.workbook.formulas import Translator, excel, printed
 from tabsim.workbook.layout import Layout, TableLayout
-from tabsim.workbook.random_sheet import RandomSources, own_numbers, validate_draws
+from tabsim.workbook.random_sheet import RandomSources, validate_draws
 from tabsim.workbook.table_frame import Heading, width_for, write_headings
 
 _MOST_FROZEN_ROWS = 15
@@ -123,13 +123,14 @@ class TableSheet:
         starts = {0, *(row + 1 for row in (pattern_starts(until.tree) if until else ()))}
         self._down(0, starts, pattern, [float(row + 1) for row in range(self.count)], self.book.format("index"))
         self.layout.record(self.place.area(), "rows", key=self.table.name)
+        self.book.anchor(self.sheet.area(0, self.place.top - 1))
 
     def _column(self, column: Column) -> None:
         layout, key, top = self.layout, column.key, self.place.top
         at, shown = self.place.positions[key], layout.formats[key]
         typed = layout.as_kind(key, given_values(column, self.outcome.settings))
         if self.sources.is_typed(column):
-            typed += own_numbers(self.outcome, column)[len(typed) :]
+            typed += own_numbers(self.plan, self.outcome.settings, column)[len(typed) :]
         # A number that a given value leaves unused is no input.
         unused = len(given_values(column, self.outcome.settings)) if column.serves else 0
         self.sheet.values(top, at, typed[:unused], self.book.format("cell"))

@@ -1,0 +1,1 @@
+"""Replications, comparisons of policies, fitting distributions, and tests of randomness."""

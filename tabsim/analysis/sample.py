@@ -1,0 +1,207 @@
+"""The data to fit: single values, or a frequency table. Either way, counts in cells that have edges."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tabsim import limits
+from tabsim.display import plain
+from tabsim.engine.memory import Floats
+from tabsim.errors import TabsimError, counted
+from tabsim.reading import data
+from tabsim.reading.data import DataColumn
+from tabsim.reading.entries import decimal_evidence, from_text
+from tabsim.reading.grid import letter
+
+FEWEST_POINTS = 8
+_COUNTS = re.compile(
+    r"freq|count|occur|observ|häufig|anzahl|frecuencia|fréquence|effectif|^(no\.?|number) of|^[fn]$", re.IGNORECASE
+)
+
+
+@dataclass
+class Sample:
+    """A value recorded to `step` stands for all within half a step of it. `points` are the values in their order."""
+
+    name: str
+    values: Floats
+    counts: Floats
+    lows: Floats
+    highs: Floats
+    step: float
+    points: Floats | None = None
+    labels: list[str] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def mean(self) -> float:
+        return float(np.average(self.values, weights=self.counts))
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt(float(np.sum(self.counts * (self.values - self.mean) ** 2)) / (self.size - 1))
+
+    def recorded(self, exact: Floats) -> "Sample":
+        """Other values, as coarsely as these were recorded."""
+        if self.labels:
+            counts = np.bincount(np.searchsorted(self.highs[:-1], exact), minlength=len(self.values)).astype(float)
+            return Sample(self.name, self.values, counts, self.lows, self.highs, self.step, labels=self.labels)
+        origin = self.values[0]
+        return _of_values(
+            self.name,
+            *np.unique(origin + np.round((exact - origin) / self.step) * self.step, return_counts=True),
+            self.step,
+        )
+
+
+def _of_values(name: str, values: Floats, counts: Floats, step: float | None = None) -> Sample:
+    step = step or _step(values)
+    return Sample(name, values, counts.astype(float), values - step / 2, values + step / 2, step)
+
+
+def _step(values: Floats) -> float:
+    """The coarsest step to which all the values could have been recorded."""
+    for places in range(8):
+        scaled = values * 10**places
+        if np.abs(scaled).max() < 1e15 and np.allclose(scaled, np.round(scaled), rtol=1e-13, atol=1e-7):
+            return int(np.gcd.reduce(np.diff(np.round(scaled)).astype(np.int64), initial=0)) / 10**places or 1.0
+    return float(np.ptp(values)) * 1e-9 or 1.0
+
+
+def of_points(name: str, points: Floats) -> Sample:
+    sample = _of_values(name, *np.unique(points, return_counts=True)) if len(points) else None
+    if sample is None:
+        raise TabsimError(f"{name} is empty", "Choose a column that has the data.")
+    sample.points = points
+    return _checked(sample)
+
+
+def _checked(sample: Sample) -> Sample:
+    if sample.size < FEWEST_POINTS:
+        cause = f"{sample.name} has only {counted(sample.size, 'value')}, too few to fit"
+        raise TabsimError(cause, f"Give at least {FEWEST_POINTS}; the tests can tell little from under 30.")
+    if np.count_nonzero(sample.counts) < 2:
+        raise TabsimError(
+            f"{sample.name} has the same value throughout", "Use a parameter for it; nothing needs fitting."
+        )
+    if not 1e-100 < float(np.ptp(sample.values)) < 1e100 or np.abs(sample.values).max() > 1e10 * np.ptp(sample.values):
+        raise TabsimError(f"the values of {sample.name} are too large or too close together to fit", "Rescale them.")
+    return sample
+
+
+def read_sample(columns: list[DataColumn], column: str | None, frequencies: str | None) -> Sample:
+    counts = data.pick(columns, frequencies) if frequencies else _frequency_column(columns, column)
+    if counts is None:
+        chosen = data.chosen(columns, column)
+        return of_points(chosen[0].heading or "the data", np.array(data.block_numbers(chosen)))
+    before = [each for each in columns if each.index < counts.index and each.rows]
+    if not before and not column:
+        raise TabsimError(f"no column of values stands before {counts.name}", "Name it with --column.")
+    classed = [each for each in before if _has_classes(each)]
+    values = data.pick(columns, column) if column else (classed or before)[0]
+    rows = max(values.rows, counts.rows, key=len)
+    numbers = np.array([counts.number(row) for row in rows])
+    for row, number in zip(rows, numbers):
+        if number < 0 or number % 1 or number > 1e12:
+            raise counts.fault(
+                row, f"the frequency {plain(float(number))} is not a count", "Give how many times each was seen."
+            )
+    values.grid.remarks.append(f"Read as a frequency table, with the counts in {counts.name}.")
+    if _has_classes(values):
+        return _checked(_of_classes(values, rows, [_limits(values, row) for row in rows], numbers))
+    stated = [values.number(row) for row in rows]
+    if not column and len(before) == 2 and all(low < before[1].number(row) for low, row in zip(stated, rows)):
+        return _checked(
+            _of_classes(values, rows, [(low, before[1].number(row)) for low, row in zip(stated, rows)], numbers)
+        )
+    distinct, where = np.unique(stated, return_inverse=True)
+    return _checked(_of_values(values.heading or "the data", distinct, np.bincount(where, numbers)))
+
+
+def _has_classes(column: DataColumn) -> bool:
+    return sum(bool(entry and data.CLASS.fullmatch(entry.text)) for entry in column.entries) * 2 > len(column.rows)
+
+
+def _frequency_column(columns: list[DataColumn], wanted: str | None) -> DataColumn | None:
+    """The counts, if this is a frequency table."""
+    later = [each for each in columns[1:] if each.is_numeric]
+    headed = [
+        each for each in later if _COUNTS.search(each.heading) and not re.search("cum|rel", each.heading, re.IGNORECASE)
+    ]
+    if later and any(map(_has_classes, columns)):
+        return (headed or [each for each in later if each.index > next(filter(_has_classes, columns)).index] or later)[
+            0
+        ]
+    if not later or not columns[0].is_numeric or (wanted and data.pick(columns, wanted) is not columns[0]):
+        return None
+    first, second = (
+        [entry.number for entry in each.entries if entry and entry.number is not None]
+        for each in (columns[0], later[0])
+    )
+    rises = all(a < b for a, b in zip(first, first[1:]))
+    numbers_rows = first == list(range(1, len(first) + 1))
+    if (
+        headed
+        and rises
+        and not (numbers_rows and re.match(r"(no\.?|number) of", headed[0].heading, re.IGNORECASE) and len(first) > 20)
+    ):
+        return headed[0]
+    if (
+        len(columns) == 2
+        and rises
+        and not wanted
+        and not (numbers_rows and columns[0].heading)
+        and not any(n < 0 or n % 1 for n in second)
+    ):
+        a, b = (letter(each.index) for each in columns)
+        raise TabsimError(
+            f"it is ambiguous whether column {b} is the data, or counts how often each value of column {a} was seen",
+            f"Say which, with --column {b} or --frequencies {b}.",
+        )
+    return None
+
+
+def _limits(column: DataColumn, row: int) -> tuple[float, float]:
+    entry = column.grid.at(row, column.index)
+    found = data.CLASS.fullmatch(entry.text) if entry else None
+    mark = (decimal_evidence(found[1]) or decimal_evidence(found[2])) if found else ""
+    ends = [from_text(text, mark) for text in found.groups()] if found else []
+    numbers = [end.number for end in ends if end and end.number is not None]
+    if len(numbers) != 2:
+        raise column.fault(
+            row, f"{entry.text if entry else ''!r} is not a class", "Give both its ends, as in 1000-1099."
+        )
+    return numbers[0], numbers[1]
+
+
+def _of_classes(column: DataColumn, rows: list[int], ends: list[tuple[float, float]], counts: Floats) -> Sample:
+    limits.CLASSES.check(len(ends))
+    order = sorted(range(len(ends)), key=ends.__getitem__)
+    starts, stops = (np.array([ends[at][side] for at in order]) for side in (0, 1))
+    # 1000-1099 and 1100-1199 meet at 1099.5.
+    gaps = starts[1:] - stops[:-1]
+    gap = float(np.median(gaps)) if len(gaps) else 0.0
+    for position, at in enumerate(order):
+        if stops[position] - starts[position] + gap <= 0 or (
+            position and (gaps[position - 1] < 0 or abs(gaps[position - 1] - gap) > 1e-9)
+        ):
+            raise column.fault(
+                rows[at],
+                "this class overlaps the one before, or leaves a gap",
+                "List every class, with 0 for an empty one.",
+            )
+    labels = [f"{plain(float(start))}-{plain(float(stop))}" for start, stop in zip(starts, stops)]
+    return Sample(
+        column.heading or "the data",
+        (starts + stops) / 2,
+        counts[order],
+        starts - gap / 2,
+        stops + gap / 2,
+        gap,
+        labels=labels,
+    )

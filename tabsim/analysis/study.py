@@ -1,0 +1,101 @@
+"""What replicating and comparing have in common: the model, how it is sampled, and its results."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tabsim import limits
+from tabsim.analysis.batches import Workforce
+from tabsim.engine.fractions import BLOCK_SIZES
+from tabsim.engine.memory import Floats
+from tabsim.engine.settings import Settings, settle, whole_number
+from tabsim.errors import TabsimError, counted, listed, suggestion
+from tabsim.formula.arithmetic import HUGE
+from tabsim.formula.kinds import Kind
+from tabsim.formula.nodes import is_call, walk
+from tabsim.model.parts import MAIN, Quantity
+from tabsim.model.plan import Plan
+
+
+@dataclass
+class Study:
+    plan: Plan
+    workforce: Workforce
+    rows: int | None
+    seed: int | None
+    parameters: dict[str, Any]
+    sampling: str
+    warm_up: int
+
+    def __post_init__(self) -> None:
+        self.results = self.plan.recipe.with_role("result")
+        self.names = [result.name for result in self.results]
+        self.settings = self.settings_for({})
+        self.block = BLOCK_SIZES[self.sampling]
+        self.notices = self.plan.source.notices + self._cautions()
+        if not self.results:
+            raise TabsimError(
+                "the model has no results to report", 'Add [results], with a line such as total = "SUM(x)".'
+            )
+
+    def settings_for(self, changes: Mapping[str, Any]) -> Settings:
+        kept = {name: value for name, value in self.parameters.items() if self.plan.parameter(name).name not in changes}
+        return settle(self.plan, self.rows, self.seed, kept | dict(changes), "fixed", 1, self.sampling, self.warm_up)
+
+    def _cautions(self) -> list[str]:
+        notices = (
+            [] if self.plan.random_columns else ["The model draws no random numbers, so all replications are alike."]
+        )
+        calls = {
+            r.name: {n.name for n in walk(r.formula and r.formula.tree) if is_call(n, "LAST", "INDEX", "MIN")}
+            for r in self.results
+        }
+        if self.warm_up and (whole_run := [name for name, found in calls.items() if found == {"LAST"}]):
+            notices.append(
+                f"The warm-up is left out of sums and means, but LAST in {listed(whole_run)} still counts from row 1."
+            )
+        return notices
+
+    def rounded(self, n: int) -> int:
+        """A number of replications that makes whole blocks, and at least two of them."""
+        n = whole_number("the number of replications", n, 1, limits.REPLICATIONS.most)
+        whole = n if self.block == 1 else max(2, -(-n // self.block)) * self.block
+        if whole != n:
+            self.notices.append(
+                f"With {self.sampling} sampling, replications come in blocks of {self.block}, so {n:,} became {whole:,}."
+            )
+        return whole
+
+    def result(self, name: str | None) -> Quantity:
+        """The named result; or else the first that is a number."""
+        numeric = [result for result in self.results if self.plan.kind(result.name) & (Kind.NUMBER | Kind.LOGICAL)]
+        found = next((r for r in numeric if name is None or r.name.casefold() == name.strip().casefold()), None)
+        if found is None:
+            cause = f"there is no result {name!r} that is a number" if name else "no result is a number"
+            raise TabsimError(
+                cause, suggestion(name or "", [result.name for result in numeric], "results with numbers")
+            )
+        return found
+
+    def format_of(self, result: Quantity) -> str:
+        """The mean of a truth value is a chance."""
+        return "0%" if Kind.LOGICAL in self.plan.kind(result.name) else result.format
+
+    def method(self, n: int) -> str:
+        settings = self.settings
+        most = "up to " * bool(self.plan.tables[MAIN].until)
+        parts = [
+            f"{counted(n, 'replication')} of {most}{counted(settings.capacities[MAIN], 'row')}",
+            f"seed {settings.seed}",
+        ]
+        parts += [f"{self.sampling} sampling"] * (self.block > 1) + [f"warm-up {counted(self.warm_up, 'row')}"] * bool(
+            self.warm_up
+        )
+        return ", ".join(parts + [f"{name} = {value}" for name, value in self.parameters.items()])
+
+
+def numbers_in(values: Floats) -> Floats:
+    """With any text as NaN."""
+    return np.where(values > HUGE, np.nan, values) + 0.0
