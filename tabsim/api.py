@@ -195,7 +195,14 @@ class Run(Printable):
     """One run of a model."""
 
     def __init__(self, outcome: Outcome) -> None:
-        self._outcome = outcome
+        self._latest, self._is_lent = outcome, False
+
+    @property
+    def _outcome(self) -> Outcome:
+        """Cells that a DataFrame shares may have been edited through it, so those are worked out again."""
+        if self._is_lent:
+            self._latest, self._is_lent = simulate(self._latest.plan, self._latest.settings), False
+        return self._latest
 
     def _page(self) -> Page:
         return run_page(self._outcome)
@@ -203,22 +210,24 @@ class Run(Printable):
     @cached_property
     def table(self) -> "pd.DataFrame":
         """The main table, with its rows numbered from 1."""
-        return frames.frame(self._outcome, MAIN)
+        # Copying a long table would take as long as working it out did.
+        self._is_lent = self._latest.count() > 100_000
+        return frames.frame(self._latest, MAIN, copy=not self._is_lent)
 
     @cached_property
     def tables(self) -> "dict[str, pd.DataFrame]":
         """The further tables, by name."""
-        return {name: frames.frame(self._outcome, name) for name in self._outcome.plan.tables if name != MAIN}
+        return {name: frames.frame(self._latest, name) for name in self._latest.plan.tables if name != MAIN}
 
     @property
     def results(self) -> dict[str, Any]:
         """Each result's value; None if it is blank or undefined."""
-        return frames.quantities(self._outcome, "result")
+        return frames.quantities(self._latest, "result")
 
     @property
     def theory(self) -> dict[str, Any]:
         """The exact values that the recipe gives beside its results."""
-        return frames.quantities(self._outcome, "theory")
+        return frames.quantities(self._latest, "theory")
 
     @property
     def notices(self) -> list[str]:

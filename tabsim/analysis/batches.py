@@ -46,7 +46,7 @@ class Batch:
 
 
 def run_batch(plan: Plan, batch: Batch) -> Answer:
-    outcome = Outcome(plan, batch.settings)
+    outcome = Outcome(plan, batch.settings, lean=True)
     try:
         values = outcome.replicate(batch.first, batch.count, batch.wanted, batch.use_numba)
     except TabsimError as error:
@@ -106,7 +106,7 @@ class Workforce:
             # Python runs one thread at a time.
             yield from (run_batch(self.plan, batch) for batch in batches)
         else:
-            compiled.load(program_of(self.plan))
+            compiled.load(program_of(self.plan, lean=True))
             room = limits.RUN_CELLS.most // len(Outcome(self.plan, batches[0].settings).memory.array)
             pool = ThreadPoolExecutor(min(self.workers, room))
             try:

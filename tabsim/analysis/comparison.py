@@ -218,7 +218,9 @@ class Comparison(Printable):
 
     @property
     def _difference_format(self) -> str:
-        varying = [s.difference for s in self._standings if (s.difference.half_width or 0) > 1e-9 * abs(s.difference.mean or 0)]
+        varying = [
+            s.difference for s in self._standings if (s.difference.half_width or 0) > 1e-9 * abs(s.difference.mean or 0)
+        ]
         varying.sort(key=lambda difference: difference.half_width or 0)
         own = self._study.format_of(self._goal).replace("clock", "")
         return varying[len(varying) // 2].number_format(own) if varying else self._format.replace("clock", "")

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tabsim import files
+from tabsim.analysis.batches import Workforce
 from tabsim.analysis.statistics import PERCENTILES, Estimate, estimate
 from tabsim.analysis.study import Study, numbers_in
 from tabsim.display import fitting_format, plain, shown, with_unit
 from tabsim.engine import frames
 from tabsim.engine.memory import Floats
-from tabsim.engine.runner import Outcome, repays_compiling
 from tabsim.errors import TabsimError, counted
 from tabsim.formula.arithmetic import HUGE
 from tabsim.formula.kinds import Kind
@@ -145,11 +145,8 @@ class Replications(Printable):
         study, plan = self._study, self._study.plan
         random = {column.key for column in plan.random_columns}
         names = [q.name for q in plan.recipe.with_role("theory") if not plan.ancestors([q.name]) & random]
-        values = (
-            Outcome(plan, study.settings).replicate(1, 1, names, repays_compiling(plan, study.settings))[0]
-            if names
-            else []
-        )
+        quiet = Workforce(plan, 1, None, None)
+        values = quiet.run([study.settings], 1, 1, names)[0, 0] if names else []
         return {name.removesuffix(".theory"): float(value) for name, value in zip(names, values) if value < HUGE}
 
     @cached_property

@@ -84,19 +84,19 @@ def _each_row(e: "Emitter", expressions: list[Node], kept: bool) -> Iterator[str
     before = len(code.sites)
     e.worked = e.worked | {inner: e.value(inner) for node in expressions for inner in _reductions(node)}
     start, end = e.bounds(cells)
-    pointer = code.state() if kept else ""
+    pointer = code.state("0") if kept else ""
     e.element = row = code.name()
-    with code.block(f"for {row} in range({f'int({pointer})' if kept else start}, {end})"):
+    with code.block(f"for {row} in range({pointer or start}, {end})"):
         _sound(e, before)
         yield f"({row} + 1.0 - {start})"
         if kept:
-            code.add(f"{pointer} = {row} + 1.0")
+            code.add(f"{pointer} = {row} + 1")
     e.element, e.worked = outer
 
 
 def _sound(e: "Emitter", sites_before: int) -> None:
     """Stop at a row that fails, before it is taken in, so that it fails again for the next row that asks."""
-    if len(e.code.sites) > sites_before:
+    if len(e.code.sites) > sites_before and not e.giving_up:
         e.code.add("if fault: break")
 
 
@@ -223,11 +223,15 @@ def _conditional(
             value = e.value(values) if values else position if of_positions else "0.0"
             _sound(e, before)
             filters = [_meets(e, test, cells[test], operands[test]) for test in tests if not (index and test in moving)]
-            with _when(e, filters + (_is_number(e, values, value) if values else [])):
-                if index:
-                    index.take(cells, value)
-                elif fold:
-                    fold.take(value)
+            if fold and statistic == "count":
+                # Adding the test itself spares the processor a branch that it cannot foresee.
+                e.code.add(f"{fold.names['n']} += {' and '.join(filters)}")
+            else:
+                with _when(e, filters + (_is_number(e, values, value) if values else [])):
+                    if index:
+                        index.take(cells, value)
+                    elif fold:
+                        fold.take(value)
     if index:
         return index.result(node, statistic)
     assert fold

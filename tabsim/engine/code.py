@@ -15,8 +15,8 @@ class Region(NamedTuple):
     name: str = ""
 
 
-STATUS, VALUES, FAULTS, OPTIONS, CAPACITIES, COUNTS, STATE = (
-    Region(sort) for sort in ("status", "values", "faults", "options", "capacities", "counts", "state")
+STATUS, VALUES, FAULTS, OPTIONS, CAPACITIES, COUNTS = (
+    Region(sort) for sort in ("status", "values", "faults", "options", "capacities", "counts")
 )
 
 
@@ -34,7 +34,8 @@ class Code:
     depth: int = 1
     regions: dict[Region, str] = field(default_factory=dict)
     sites: list[Site] = field(default_factory=list)
-    state_size: int = 0
+    # The variables that last from row to row, with their first values.
+    lasting: dict[str, str] = field(default_factory=dict)
     # For each index: the ranges whose rows it may hold, and how many single values besides.
     indexed: dict[str, tuple[list[Range], int]] = field(default_factory=dict)
     # Each loop over a range, with the table for whose every row it starts again, if any.
@@ -65,10 +66,13 @@ class Code:
     def region(self, region: Region) -> str:
         return self.regions.setdefault(region, f"{region.sort}{len(self.regions)}")
 
-    def state(self) -> str:
-        """A cell that keeps its value from row to row, and starts each run at 0."""
-        self.state_size += 1
-        return f"{self.region(STATE)}[{self.state_size - 1}]"
+    def state(self, first: str = "0.0") -> str:
+        name = self.name()
+        self.lasting[name] = first
+        return name
+
+    def opening(self) -> list[str]:
+        return [f"{name} = {first}" for name, first in self.lasting.items()]
 
     def index(self, ranges: list[Range], singles: int = 0) -> str:
         name = str(len(self.indexed))

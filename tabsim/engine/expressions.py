@@ -1,7 +1,7 @@
 """From a formula's tree to statements that work it out.
 
-Every value is a float. A failure sets `fault` to the number of its site and the work carries on, harmlessly, to
-the end of the cell; that needs no exceptions, so Numba compiles it, and IFERROR only has to clear the variable.
+Every value is a float. A failure that does not end the run, as inside IFERROR or in a result, sets `fault` to the
+number of its site, and the work carries on harmlessly. That needs no exceptions, so Numba compiles it.
 """
 
 import math
@@ -29,15 +29,19 @@ class Emitter:
         self.owner = ""
         self.table: str | None = None
         self.skips_warm_up = False
-        # Columns and quantities that are already in local variables.
+        # The statement that ends the run, wherever a failure does; that is quicker than carrying a fault along.
+        self.giving_up = ""
+        # Columns and quantities that are already in local variables, and columns whose row above is.
         self.locals: dict[str, str] = {}
+        self.above: dict[str, str] = {}
         # Inside a loop over a range: the loop's variable, and what was worked out before it.
         self.element = ""
         self.worked: dict[Node, str] = {}
         self._undecided = ""
 
     def fail(self, condition: str, node: Node, cause: str) -> None:
-        self.code.add(f"if {condition}: fault = fault or {self.code.site(self.owner, node, cause)}")
+        site = self.code.site(self.owner, node, cause)
+        self.code.add(f"if {condition}: {self.giving_up.format(site=site) or f'fault = fault or {site}'}")
 
     def checked(self, expression: str, node: Node, cause: str = "domain") -> str:
         """The value of an expression that is NaN or too large when it has failed."""
@@ -212,7 +216,9 @@ class Emitter:
         """Work a node out; returns the name that tells whether it failed, and leaves `fault` as it was."""
         earlier = self.code.let("fault")
         self.code.add("fault = 0")
+        outer, self.giving_up = self.giving_up, ""
         self.code.add(f"{result} = {self.value(node)}")
+        self.giving_up = outer
         failed = self.code.let("fault")
         self.code.add(f"fault = {earlier}")
         return failed
@@ -234,7 +240,8 @@ class Emitter:
             self.fail(f"not ({k} >= 1 and {k} == floor({k}))", node, "domain")
             back = self.code.let(f"int({k}) if 1 <= {k} <= i else i + 1")
         with self.code.block(f"if i >= {back}"):
-            self.code.add(f"{result} = {self.cells(cells)}[i - {back}]")
+            at_hand = self.above.get(cells.source) if back == "1" else None
+            self.code.add(f"{result} = {at_hand or f'{self.cells(cells)}[i - {back}]'}")
         self._branch("else", result, initial[0] if initial else Constant(0.0))
 
     def _draw(self, node: Call, result: str) -> None:

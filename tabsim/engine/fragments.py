@@ -29,7 +29,9 @@ class Fragment:
             dict.fromkeys(n.source for n in walk(self.shape) if isinstance(n, Range) and n.span != "list")
         )
         arguments = ", ".join(["i", *(f"a{position}" for position in range(len(self.operands)))])
-        lines = [f"def bind({', '.join(['texts', *code.regions.values()])}):", f"    def step({arguments}):"]
+        lines = [f"def bind({', '.join(['texts', *code.regions.values()])}):"]
+        lines += [*(f"    {line}" for line in code.opening()), f"    def step({arguments}):"]
+        lines += [f"        nonlocal {name}" for name in code.lasting]
         lines += ["        fault = 0", *code.lines, f"        return fault, {result}", "    return step"]
         names: dict[str, Any] = runtime()
         exec(compile("\n".join(lines), "<tabsim fragment>", "exec"), names)

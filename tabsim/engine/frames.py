@@ -34,7 +34,7 @@ def _all_whole(codes: Floats) -> bool:
     return all(((part == np.floor(part)) & (np.abs(part) < EXACT)).all() for part in (codes[:100], codes))
 
 
-def array(codes: Floats, kind: Kind, texts: Texts) -> Any:
+def array(codes: Floats, kind: Kind, texts: Texts, copy: bool = True) -> Any:
     """Whole numbers without blanks are integers, and a blank number is NaN."""
     if kind == Kind.LOGICAL and not np.isnan(codes).any():
         return codes != 0
@@ -43,16 +43,16 @@ def array(codes: Floats, kind: Kind, texts: Texts) -> Any:
         return np.array([native(texts.decode(code, Kind.LOGICAL in kind)) for code in distinct.tolist()], dtype=object)[
             where
         ]
-    # A copy, so that editing the DataFrame cannot change the workbook that the run writes later.
-    return codes.astype(np.int64) if _all_whole(codes) else codes.copy()
+    return codes.astype(np.int64) if _all_whole(codes) else codes.copy() if copy else codes
 
 
-def frame(outcome: Outcome, table: str) -> "pd.DataFrame":
+def frame(outcome: Outcome, table: str, copy: bool = True) -> "pd.DataFrame":
     import pandas as pd
 
     plan = outcome.plan
     arrays = {
-        c.name: array(outcome.codes(c.key), plan.kind(c.key), outcome.texts) for c in reported_columns(outcome, table)
+        c.name: array(outcome.codes(c.key), plan.kind(c.key), outcome.texts, copy)
+        for c in reported_columns(outcome, table)
     }
     return pd.DataFrame(arrays, index=pd.RangeIndex(1, outcome.count(table) + 1), copy=False)
 

@@ -23,17 +23,21 @@ def clear(cells: Any, count: int) -> None:
 
 
 def _hash(key: float) -> int:
-    if not abs(key) < 1e15:
-        key = key * 2.0**-970 if key > HUGE else math.log(abs(key)) * 1e6 if abs(key) < HUGE else 0.0
-    whole = floor(key + _ODD_HALF)
-    part = floor((key - whole) * (1e9 if abs(whole) < 1000 else 1e4) + _ODD_HALF)
-    return (int(whole) + int(part) * _GOLDEN) * _GOLDEN >> 15
+    if not abs(key) < 1e18:
+        key = key * 2.0**-970 if key > HUGE else 0.0
+    whole = int(key)
+    if key == whole:
+        return whole * _GOLDEN
+    whole = math.floor(key + _ODD_HALF)
+    part = math.floor((key - whole) * (1e9 if abs(whole) < 1000 else 1e4) + _ODD_HALF)
+    return (whole + part * 40503) * _GOLDEN
 
 
 def find_group(slots: Any, groups: Any, key: float, create: int) -> int:
     """The record of the rows whose key equals this one, in a hash table."""
     mask = len(slots) - 1
-    slot = _hash(key) & mask
+    # The top bits of a golden-ratio product spread keys that count upwards with hardly a collision.
+    slot = (_hash(key) & 0xFFFFFFFF) * len(slots) >> 32
     while slots[slot]:
         group = int(slots[slot])
         if abs(groups[group] - key) <= TIE * abs(key) or (key != key and groups[group] != groups[group]):

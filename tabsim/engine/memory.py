@@ -47,11 +47,9 @@ def contents(region: Region, code: Code, plan: Plan, settings: Settings, texts: 
         case Region("status"):
             return 2 + len(plan.tables)
         case Region("options"):
-            return [settings.warm_up, 1]
+            return [settings.warm_up]
         case Region("capacities" | "counts"):
             return list(settings.capacities.values())
-        case Region("state"):
-            return code.state_size
         case Region("given", key):
             return list(map(texts.encode, given_values(plan.columns[key], settings)))
         case Region("list", source):

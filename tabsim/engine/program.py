@@ -7,11 +7,11 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from tabsim.engine import fractions, indexes
-from tabsim.engine.code import CAPACITIES, COUNTS, FAULTS, OPTIONS, STATE, STATUS, VALUES, Code, Region
+from tabsim.engine.code import CAPACITIES, COUNTS, FAULTS, OPTIONS, STATUS, VALUES, Code, Region
 from tabsim.engine.expressions import Emitter
 from tabsim.formula import arithmetic, laws
 from tabsim.formula.functions import DRAWS
-from tabsim.formula.nodes import Call, Node, is_call
+from tabsim.formula.nodes import Call, Node, Range, is_call, walk
 from tabsim.model.parts import Column
 from tabsim.model.plan import Plan
 from tabsim.model.schedule import Pass, end_of
@@ -40,19 +40,21 @@ def runtime() -> dict[str, Any]:
 
 
 class Program:
-    def __init__(self, plan: Plan) -> None:
+    """A `lean` one serves replications: it has no streams or footers, and keeps only the cells that are read again."""
+
+    def __init__(self, plan: Plan, lean: bool) -> None:
         self.code = code = Code()
-        for region in (STATUS, VALUES, FAULTS, OPTIONS, CAPACITIES, COUNTS, STATE):
+        for region in (STATUS, VALUES, FAULTS, OPTIONS, CAPACITIES, COUNTS):
             code.region(region)
         for key in plan.columns:
             code.region(Region("column", key))
-        _Writer(plan, code).write()
+        _Writer(plan, code, lean).write()
         opening = [f"{name} = memory[at[{k}]:at[{k + 1}]]" for k, name in enumerate(code.regions.values())]
         for region, name in code.regions.items():
-            if region.sort in ("status", "state", "slots", "groups", "nodes"):
+            if region.sort in ("status", "slots", "groups", "nodes"):
                 first_record = {"groups": indexes.GROUP_SIZE, "nodes": indexes.NODE_SIZE}.get(region.sort)
                 opening.append(f"clear({name}, {first_record or f'len({name})'})")
-        lines = ["def kernel(memory, at):", *(f"    {line}" for line in opening), *code.lines]
+        lines = ["def kernel(memory, at):", *(f"    {line}" for line in opening + code.opening()), *code.lines]
         self.source = "\n".join(lines) + "\n\n" + _BATCH
 
     @cached_property
@@ -60,16 +62,30 @@ class Program:
         return compile(self.source, "<tabsim kernel>", "exec")
 
 
-_programs: "WeakKeyDictionary[Plan, Program]" = WeakKeyDictionary()
+_programs: "WeakKeyDictionary[Plan, dict[bool, Program]]" = WeakKeyDictionary()
 
 
-def program_of(plan: Plan) -> Program:
-    if plan not in _programs:
-        _programs[plan] = Program(plan)
-    return _programs[plan]
+def program_of(plan: Plan, lean: bool = False) -> Program:
+    known = _programs.setdefault(plan, {})
+    if lean not in known:
+        known[lean] = Program(plan, lean)
+    return known[lean]
 
 
 class _Writer(Emitter):
+    def __init__(self, plan: Plan, code: Code, lean: bool) -> None:
+        super().__init__(plan, code)
+        self.lean = lean
+        passes = {
+            key: step
+            for step in plan.steps
+            if isinstance(step, Pass)
+            for key in (*step.columns, *[end_of(step.table)] * step.ends)
+        }
+        ranges = {node.source for formula in plan.formulas for node in walk(formula.tree) if isinstance(node, Range)}
+        later = {key for name, step in passes.items() for key in plan.needs[name] if passes.get(key) is not step}
+        self.kept = ranges | later if lean else set(plan.columns)
+
     def write(self) -> None:
         code, options = self.code, self.code.region(OPTIONS)
         code.add("fault = 0", f"warm_up = int({options}[0])")
@@ -80,26 +96,23 @@ class _Writer(Emitter):
         for step in self.plan.steps:
             if isinstance(step, Pass):
                 self.write_pass(step)
-            elif self.plan.quantities[step].role == "footer":
-                with code.block(f"if {options}[1]"):
-                    self.write_quantity(step)
-            else:
+            elif not (self.lean and self.plan.quantities[step].role == "footer"):
                 self.write_quantity(step)
 
-    def stop_on_fault(self, row: str) -> None:
+    def give_up_at(self, row: str) -> None:
         status = self.code.region(STATUS)
-        with self.code.block("if fault"):
-            self.code.add(f"{status}[0], {status}[1] = float(fault), {row}", "return")
+        self.giving_up = f"{status}[0], {status}[1] = {{site}}.0, {row}; return"
 
     def write_quantity(self, name: str) -> None:
         quantity, code = self.plan.quantities[name], self.code
         if quantity.formula is None:
             return
         self.owner, self.table, self.skips_warm_up = name, None, quantity.role == "result"
-        value = self.value(quantity.formula.tree)
-        if quantity.role == "parameter":
-            self.stop_on_fault("0.0")
         # A result may be undefined, as the mean of no rows is, and the run still stands.
+        self.giving_up = ""
+        if quantity.role == "parameter":
+            self.give_up_at("0.0")
+        value = self.value(quantity.formula.tree)
         self.locals[name] = code.let(f"NAN if fault else {value}")
         code.add(f"{code.region(VALUES)}[{self.slots[name]}] = {self.locals[name]}")
         code.add(f"{code.region(FAULTS)}[{self.slots[name]}] = float(fault)", "fault = 0")
@@ -109,25 +122,29 @@ class _Writer(Emitter):
         slot = list(self.plan.tables).index(step.table)
         count = f"{code.region(COUNTS)}[{slot}]"
         self.table, self.skips_warm_up, quantities = step.table, False, dict(self.locals)
+        self.give_up_at("i + 1.0")
         if step.ends:
             code.add(f"{count} = {code.region(CAPACITIES)}[{slot}]")
         columns = [self.plan.columns[key] for key in step.columns]
         given = {c.key: code.let(f"len({code.region(Region('given', c.key))})") for c in columns if c.given}
+        trees = [formula.tree for column in columns for formula in column.formulas]
+        lagged = {node.args[0] for tree in trees for node in walk(tree) if is_call(node, "LAG")}
+        self.above = {c.key: code.state() for c in columns if Range(c.key, "above", c.table) in lagged}
         with code.block(f"for i in range(int({count}))"):
             for column in columns:
                 self.write_cell(column, given.get(column.key))
             if step.ends and table.until:
                 self.owner = end_of(step.table)
                 stops = self.truth(table.until.tree)
-                self.stop_on_fault("i + 1.0")
                 with code.block(f"if {stops}"):
                     code.add(f"{count} = i + 1.0", f"{code.region(STATUS)}[{2 + slot}] = 1.0", "break")
             elif not columns:
                 code.add("break")
-        self.locals = quantities
+            code.add(*(f"{name} = {self.locals[key]}" for key, name in self.above.items()))
+        self.locals, self.above = quantities, {}
 
     def write_cell(self, column: Column, given_rows: str | None) -> None:
-        code, self.owner, sites = self.code, column.key, len(self.code.sites)
+        code, self.owner = self.code, column.key
         cell, opening = code.name(), "if"
         if given_rows:
             with code.block(f"if i < {given_rows}"):
@@ -141,9 +158,8 @@ class _Writer(Emitter):
             self._branch("else", cell, column.formula.tree)
         else:
             cell = self.value(column.formula.tree)
-        if len(code.sites) > sites:
-            self.stop_on_fault("i + 1.0")
-        code.add(f"{code.region(Region('column', column.key))}[i] = {cell}")
+        if column.key in self.kept:
+            code.add(f"{code.region(Region('column', column.key))}[i] = {cell}")
         self.locals[column.key] = cell
 
     def value(self, node: Node) -> str:
@@ -159,7 +175,7 @@ class _Writer(Emitter):
             return f"{draw.low} + int({fraction} * {draw.count} + {draw.nudge})" if draw.whole else fraction
 
         seeded = scaled(f"{code.region(Region('column', column.key))}[i]")
-        if stream is None:
+        if stream is None or self.lean:
             return code.let(seeded)
         numbers, result = code.region(Region("stream", stream.name)), code.name()
         turn = "i" if stream.by_row else self.dealt[stream.name]

@@ -1,6 +1,7 @@
 """Running a model's row loop, as Python or compiled, whichever will finish sooner."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from tabsim import limits
 from tabsim.display import Value
 from tabsim.engine import compiled, faults, fractions
-from tabsim.engine.code import COUNTS, FAULTS, OPTIONS, STATUS, VALUES, Region, Site
+from tabsim.engine.code import COUNTS, FAULTS, STATUS, VALUES, Region, Site
 from tabsim.engine.memory import Floats, Memory, given_values, length_of, seeded_fractions
 from tabsim.engine.program import program_of, runtime
 from tabsim.engine.settings import Settings
@@ -34,27 +35,24 @@ def python_seconds(plan: Plan, settings: Settings) -> float:
     return _PER_RUN + cells * _PER_CELL + indexed * _PER_INDEXED_ROW + scanned * _PER_SCANNED_ROW
 
 
-def repays_compiling(plan: Plan, settings: Settings, runs: int = 1) -> bool:
-    program, seconds = program_of(plan), python_seconds(plan, settings) * runs
+def repays_compiling(plan: Plan, settings: Settings, replications: int | None = None) -> bool:
+    program, seconds = program_of(plan, replications is not None), python_seconds(plan, settings) * (replications or 1)
     return program.code.compilable and seconds > 0.05 and seconds > compiled.seconds_to_load(program)
 
 
 class Outcome:
     """A run's memory, and the reading of it."""
 
-    def __init__(self, plan: Plan, settings: Settings) -> None:
-        self.plan, self.settings, self.program = plan, settings, program_of(plan)
+    def __init__(self, plan: Plan, settings: Settings, lean: bool = False) -> None:
+        self.plan, self.settings, self.lean, self.program = plan, settings, lean, program_of(plan, lean)
         with located(file=plan.source.file):
             self.memory = Memory(self.program.code, plan, settings)
         self.texts = self.memory.texts
         self.slots = {name: slot for slot, name in enumerate(plan.quantities)}
 
-    def replicate(
-        self, first: int, count: int, wanted: Sequence[str], use_numba: bool, footers: bool = False
-    ) -> Floats:
+    def replicate(self, first: int, count: int, wanted: Sequence[str], use_numba: bool) -> Floats:
         """Run `count` replications in this memory, and keep the `wanted` quantities of each."""
         settings, memory, drawing = self.settings, self.memory, self.plan.random_columns
-        memory[OPTIONS][1] = footers
         if settings.random == "seeded":
             for column in drawing:
                 memory[Region("column", column.key)][:] = seeded_fractions(column, settings)
@@ -67,8 +65,15 @@ class Outcome:
             done = compiled.load(self.program)(memory.array, memory.at, *rest)
         else:
             done = self._python_batch(memoryview(memory.array), memory.at.tolist(), *rest)  # type: ignore[arg-type]
+        if done < count and self.lean:
+            # The message quotes cells that a lean program does not keep.
+            try:
+                simulate(self.plan, replace(settings, replication=first + done))
+            except TabsimError as error:
+                error.place += f" of replication {first + done}"
+                raise
         if done < count:
-            raise self._error(None if footers else first + done)
+            raise self._error()
         return out
 
     @cached_property
@@ -87,7 +92,7 @@ class Outcome:
 
         return faults.describe(site, self.plan, value_of)
 
-    def _error(self, replication: int | None) -> TabsimError:
+    def _error(self) -> TabsimError:
         number, row = map(int, self.memory[STATUS][:2])
         site, plan = self.program.code.sites[number - 1], self.plan
         if site.owner in plan.quantities:
@@ -95,7 +100,6 @@ class Outcome:
         else:
             ends = {end_of(name): table.until.place for name, table in plan.tables.items() if table.until}
             place = f"{ends.get(site.owner) or plan.columns[site.owner].place}, row {row}"
-        place += f" of replication {replication}" if replication else ""
         return TabsimError(*self._described(site, row), file=plan.source.file, place=place)
 
     def is_logical(self, name: str) -> bool:
@@ -111,9 +115,10 @@ class Outcome:
         return self.memory[Region("column", key)][: self.count(self.plan.columns[key].table)]
 
     def cells(self, key: str) -> list[Value]:
-        codes, logical = (self.codes(key) + 0.0).tolist(), self.is_logical(key)
+        codes: list[Any] = (self.codes(key) + 0.0).tolist()
+        logical = self.is_logical(key)
         if self.plan.kind(key) == Kind.NUMBER and not self.plan.columns[key].serves:
-            return list(codes)
+            return codes
         return [self.texts.decode(code, logical) for code in codes]
 
     def value(self, name: str) -> Value:
@@ -169,5 +174,5 @@ class Outcome:
 def simulate(plan: Plan, settings: Settings, use_numba: bool | None = None) -> Outcome:
     worthwhile = repays_compiling(plan, settings)
     outcome = Outcome(plan, settings)
-    outcome.replicate(settings.replication, 1, [], worthwhile if use_numba is None else use_numba, footers=True)
+    outcome.replicate(settings.replication, 1, [], worthwhile if use_numba is None else use_numba)
     return outcome

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.worksheet import Worksheet
 
 from tabsim import files, limits
 from tabsim.display import CLOCK, DASH, Value
@@ -70,6 +71,12 @@ class _StoredText(str):
         return 0
 
 
+class _Worksheet(Worksheet):  # type: ignore[misc]
+    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
+        """Our formulas are final. XlsxWriter's own rewriting is slow, and would reach into their quoted text."""
+        return formula.removeprefix("{").removesuffix("}").removeprefix("=")
+
+
 class Book:
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
@@ -117,7 +124,7 @@ def done(code: int | None) -> None:
 class Sheet:
     def __init__(self, book: Book, name: str) -> None:
         self.book, self.name = book, name
-        self.raw = book.workbook.add_worksheet(name)
+        self.raw = book.workbook.add_worksheet(name, _Worksheet)
         # Each run of cells with one pattern: its column, first row, last row and pattern.
         self.patterns: list[tuple[int, int, int, str]] = []
         self.raw.hide_gridlines(2)

@@ -90,7 +90,7 @@ class _Plot:
         """Columns with a number in every row: the table's own if they are such."""
         gaps = self.place.table.until or any(key and self.plan.kind(key) != Kind.NUMBER for key in keys)
         if not gaps and not group:
-            rows = 16 * MOST_POINTS
+            rows = 5 * MOST_POINTS
             return [(self.area(key, rows), [float(cell or 0) for cell in self.cells(key)[:rows]]) for key in keys]
         columns = [
             (self.label(k), self.area(k, MOST_POINTS), self.cells(k), self.layout.formats.get(k, "")) for k in keys

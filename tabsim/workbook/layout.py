@@ -7,6 +7,7 @@ from typing import Any
 from tabsim.display import CLOCK, Value, fitting_format
 from tabsim.engine.presentation import column_format, numbers_the_rows, quantity_format
 from tabsim.engine.runner import Outcome
+from tabsim.formula.arithmetic import HUGE
 from tabsim.model.parts import MAIN, Quantity, Table
 from tabsim.workbook.book import Area, Book, Sheet
 
@@ -103,7 +104,10 @@ class Layout:
     def numbers(self, key: str) -> list[float]:
         """The numbers in a column, a list or a quantity."""
         outcome = self.outcome
-        values = outcome.cells(key) if key in self.plan.columns else self.plan.lists.get(key) or [outcome.value(key)]
+        if key in self.plan.columns:
+            codes = outcome.codes(key)
+            return list(codes[codes < HUGE].tolist())
+        values = self.plan.lists.get(key) or [outcome.value(key)]
         return [value for value in values if type(value) is float]
 
     def is_whole(self, key: str) -> bool:

@@ -1,0 +1,108 @@
+"""The same work done by other means, for tabsim to be measured against."""
+
+import bisect
+import random
+from itertools import accumulate
+
+import ciw
+import numba
+import numpy as np
+import pandas as pd
+import simpy
+import xlsxwriter
+
+ARRIVAL_RATE, SERVICE_RATE = 20.0, 25.0
+
+
+def simpy_queue(customers):
+    env, chance, waits = simpy.Environment(), random.Random(1), []
+    server = simpy.Resource(env)
+
+    def customer():
+        arrived = env.now
+        with server.request() as turn:
+            yield turn
+            waits.append(env.now - arrived)
+            yield env.timeout(chance.expovariate(SERVICE_RATE))
+
+    def source():
+        for _ in range(customers):
+            yield env.timeout(chance.expovariate(ARRIVAL_RATE))
+            env.process(customer())
+
+    env.process(source())
+    env.run()
+    return waits
+
+
+def ciw_queue(customers):
+    ciw.seed(1)
+    arrivals, services = ([ciw.dists.Exponential(rate)] for rate in (ARRIVAL_RATE, SERVICE_RATE))
+    network = ciw.create_network(arrival_distributions=arrivals, service_distributions=services, number_of_servers=[1])
+    ciw.Simulation(network).simulate_until_max_customers(customers)
+
+
+@numba.njit
+def _fill(table, generator):
+    arrival = departure = 0.0
+    for row in range(table.shape[1]):
+        u_gap, u_service = generator.random(), generator.random()
+        gap, service = -np.log(1 - u_gap) / ARRIVAL_RATE, -np.log(1 - u_service) / SERVICE_RATE
+        arrival += gap
+        start = max(arrival, departure)
+        departure = start + service
+        for column, value in enumerate((u_gap, gap, arrival, u_service, service, start, start - arrival, departure)):
+            table[column, row] = value
+
+
+def numba_table(rows):
+    """The eight columns of the mm1 template."""
+    table = np.empty((8, rows))
+    _fill(table, np.random.default_rng(1))
+    return pd.DataFrame(table.T, copy=False)
+
+
+def numpy_replications(replications, rows):
+    generator = np.random.default_rng(1)
+    arrival, departure, waited, served = np.zeros((4, replications))
+    for _ in range(rows):
+        arrival += generator.exponential(1 / ARRIVAL_RATE, replications)
+        service = generator.exponential(1 / SERVICE_RATE, replications)
+        start = np.maximum(arrival, departure)
+        departure = start + service
+        waited += start - arrival
+        served += service
+    return waited / rows, (waited + served) / departure, served / departure
+
+
+def python_inventory(policies, replications, days):
+    demands, demand_tops = range(22, 73, 5), list(accumulate([1, 3, 12, 10, 26, 17, 13, 12, 2, 2, 2]))
+    leads, lead_tops = (3, 4, 5), [28, 72, 100]
+    costs = []
+    for level, quantity in policies:
+        chance, total = random.Random(1), 0.0
+        for _ in range(replications):
+            stock, on_order, due = 300, 0, {}
+            for day in range(days):
+                received = due.pop(day, 0)
+                on_order -= received
+                stock += received - demands[bisect.bisect(demand_tops, chance.random() * 100)]
+                if stock < 0:
+                    total -= 5 * stock
+                    stock = 0
+                total += 0.1 * stock
+                if stock + on_order < level:
+                    arrives = day + leads[bisect.bisect(lead_tops, chance.random() * 100)]
+                    due[arrives] = due.get(arrives, 0) + quantity
+                    on_order += quantity
+                    total += 100
+        costs.append(total / replications)
+    return costs
+
+
+def bare_formulas(path, rows, columns):
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet()
+        for row in range(1, rows + 1):
+            for column in range(columns):
+                sheet.write_formula(row, column, f"=MAX(D{row + 1},I{row})", None, row * 0.123456789 + column)

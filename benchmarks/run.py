@@ -1,0 +1,219 @@
+"""Speed, as ratios within one run: python benchmarks/run.py [engine scaling compiled export startup audit].
+
+Prints a Markdown table, and exits with 1 if a target is missed. Each time is the best of several tries.
+"""
+
+import gc
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from contextlib import redirect_stderr, redirect_stdout
+from itertools import product
+from pathlib import Path
+
+import openpyxl
+import references
+
+import tabsim
+from tabsim.audit.worksheets import write_worksheet
+from tabsim.cli.main import main as command
+from tabsim.engine import compiled
+from tabsim.engine.runner import simulate
+from tabsim.engine.settings import settle
+from tabsim.model import templates
+
+SCRATCH = Path(tempfile.mkdtemp())
+missed = []
+
+
+def seconds(*jobs, tries=5):
+    """The jobs take turns, so that a slow spell of the machine falls on all alike."""
+    best = [float("inf")] * len(jobs)
+    for _, (at, job) in product(range(tries), enumerate(jobs)):
+        gc.collect()
+        start = time.perf_counter()
+        job()
+        best[at] = min(best[at], time.perf_counter() - start)
+    return best
+
+
+def report(work, ratio, least=None, most=None, detail=""):
+    target = f"at least {least}" if least else f"at most {most}" if most else ""
+    if (least and ratio < least) or (most and ratio > most):
+        missed.append(work)
+        target += ": MISSED"
+    print(f"| {work} | {ratio:,.{2 if ratio < 20 else 0}f} | {target} | {detail} |", flush=True)
+
+
+def run_at(name, rows, use_numba):
+    plan = tabsim.load(name)._plan
+    stops_early = {"teller": {"closing": 1e9}, "middle-square": {"first": 2500}}.get(name)
+    settings = settle(plan, rows, 1, stops_early)
+    return lambda: simulate(plan, settings, use_numba)
+
+
+def engine():
+    ours, theirs = seconds(run_at("mm1", 50_000, False), lambda: references.simpy_queue(50_000))
+    report("mm1 in plain Python: speed against SimPy", theirs / ours, least=4, detail=f"{50_000 / ours:,.0f} rows/s")
+
+
+def scaling():
+    for speed, use_numba, rows in (("plain Python", False, 1_000), ("compiled", True, 10_000)):
+        ratios = {}
+        for name in templates.paths():
+            small, large = seconds(run_at(name, rows, use_numba), run_at(name, 10 * rows, use_numba), tries=7)
+            ratios[name] = large / small
+        worst = sorted(ratios, key=ratios.get, reverse=True)
+        detail = ", ".join(f"{name} {ratios[name]:.1f}" for name in worst[:3])
+        report(f"Time for ten times {rows:,} rows, {speed}, worst template", ratios[worst[0]], most=15, detail=detail)
+
+
+def compiled_speed():
+    model, rows = tabsim.load("mm1"), 2_000_000
+    jobs = [lambda: model.run(rows=rows, seed=1).table, lambda: references.numba_table(rows)]
+    jobs += [
+        lambda: model.replicate(10_000, rows=1_000, seed=1).results,
+        lambda: references.numpy_replications(10_000, 1_000),
+    ]
+    table, by_hand, replications, by_numpy, simpy = seconds(*jobs, lambda: references.simpy_queue(50_000), tries=7)
+    [ciw] = seconds(lambda: references.ciw_queue(20_000), tries=3)
+    simpy_rate, ciw_rate = 50_000 / simpy, 20_000 / ciw
+    report(
+        "mm1, 2,000,000 rows to a DataFrame: speed against SimPy",
+        rows / table / simpy_rate,
+        least=150,
+        detail=f"{table:.3f} s; SimPy {simpy_rate:,.0f}/s",
+    )
+    report("The same: speed against Ciw", rows / table / ciw_rate, detail=f"Ciw {ciw_rate:,.0f}/s")
+    report("The same: time against a hand-written Numba loop", table / by_hand, most=2)
+    report(
+        "mm1, 10,000 x 1,000 rows: speed against SimPy",
+        1e7 / replications / simpy_rate,
+        least=500,
+        detail=f"{replications:.3f} s",
+    )
+    report("The same: time against hand-written NumPy", replications / by_numpy, most=2)
+
+    stock, vary = (
+        tabsim.load("reorder-point"),
+        {"reorder_level": range(100, 350, 25), "order_quantity": range(150, 650, 50)},
+    )
+    before, policies = len(compiled._loaded), list(product(*vary.values()))
+    ours, theirs = seconds(
+        lambda: stock.compare(vary, 1000, rows=250, minimize="total_cost"),
+        lambda: references.python_inventory(policies, 1000, 250),
+        tries=3,
+    )
+    report(
+        "reorder-point, 100 x 1,000 x 250: speed against a Python loop", theirs / ours, least=30, detail=f"{ours:.2f} s"
+    )
+    report("The same: compilations", len(compiled._loaded) - before, most=1)
+
+    def peak(replications, rows):
+        tracemalloc.start()
+        model.replicate(replications, rows=rows, seed=1)
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    few, many = peak(1_000, 1_000), peak(50_000, 1_000)
+    report(
+        "Memory added by 49,000 more replications, against their results",
+        (many - few) / (49_000 * 6 * 8),
+        most=2,
+        detail=f"{many / 1e6:.1f} MB in all",
+    )
+    arguments = ["replicate", "mm1", "-n", "10000", "--rows", "1000", "--json"]
+    cold, cached = (process("-m", "tabsim", *arguments, TABSIM_CACHE=str(SCRATCH / "cold")) for _ in range(2))
+    [cold], [cached] = seconds(cold, tries=1), seconds(cached)
+    report(
+        "Whole process for those 10,000: cold against cached", cold / cached, detail=f"{cold:.1f} s and {cached:.1f} s"
+    )
+
+
+def process(*arguments, **environment):
+    line = [sys.executable, *arguments]
+    return lambda: subprocess.run(line, cwd=SCRATCH, env=os.environ | environment, capture_output=True, check=True)
+
+
+def export():
+    rows, columns = 16_667, 6
+    run = tabsim.load("mm1").run(rows=rows, seed=1)
+    ours, bare = seconds(
+        lambda: run.to_excel(SCRATCH / "a.xlsx"),
+        lambda: references.bare_formulas(SCRATCH / "b.xlsx", rows, columns + 1),
+    )
+    report(
+        "Export of 116,669 formulas: time against bare XlsxWriter",
+        ours / bare,
+        most=1.5,
+        detail=f"{ours:.2f} s, with 33,334 numbers and a chart",
+    )
+
+
+def startup():
+    ours, imports = seconds(
+        process("-m", "tabsim", "run", "dentist"), process("-c", "import pandas, xlsxwriter"), tries=9
+    )
+    report(
+        "tabsim run dentist: time against importing pandas and XlsxWriter",
+        ours / imports,
+        most=1.5,
+        detail=f"{ours:.2f} s",
+    )
+
+
+def returned_worksheet(model, seed, path):
+    """Filled in with one slip, as a student might."""
+    run = model.run(seed=seed)
+    write_worksheet(run._outcome, path, f"Student {seed}", [])
+    book = openpyxl.load_workbook(path)
+    for row, cells in enumerate(run.table.itertuples(index=False), 6):
+        for column, value in enumerate(cells, 1):
+            book["Exercise"].cell(row, column, value + (row == 8 and column == 8))
+    book.save(path)
+
+
+def audit():
+    model, folder = tabsim.load("teller"), SCRATCH / "returned"
+    paths = [folder / f"{seed}.xlsx" for seed in range(200)]
+    for seed, path in enumerate(paths):
+        returned_worksheet(model, seed, path)
+
+    def mark():
+        with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere), redirect_stderr(nowhere):
+            assert command(["audit", "teller", str(folder), "-o", str(SCRATCH / "marks.xlsx")]) == 1
+
+    ours, loading = seconds(mark, lambda: [openpyxl.load_workbook(path) for path in paths], tries=3)
+    report("Marking 200 worksheets: time against openpyxl loading them", ours / loading, most=3, detail=f"{ours:.1f} s")
+    ratios = {}
+    for name in ("harbor", "reorder-point", "mmc", "lifo-queue", "exponential-queue"):
+        model = tabsim.load(name)
+        tables = [model.run(rows=rows, seed=1).table.round(3) for rows in (200, 2000)]
+        for table in tables:
+            table.iloc[20, -2] += 1
+        short, long = seconds(*(lambda table=table, model=model: model.audit(table) for table in tables), tries=3)
+        ratios[name] = long / short
+    worst = max(ratios, key=ratios.get)
+    report("Audit: time for a table ten times as long, worst of five", ratios[worst], most=15, detail=worst)
+
+
+PARTS = {
+    "engine": engine,
+    "compiled": compiled_speed,
+    "scaling": scaling,
+    "export": export,
+    "startup": startup,
+    "audit": audit,
+}
+
+if __name__ == "__main__":
+    print("| Measure | Ratio | Target | Detail |\n|---|---|---|---|")
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()
+    shutil.rmtree(SCRATCH)
+    sys.exit(bool(missed))
