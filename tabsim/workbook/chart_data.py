@@ -58,6 +58,7 @@ class ChartData:
         """Columns that follow the given ones in the rows where all have numbers, and where `only` has its value."""
         count = min(MOST_POINTS, len(columns[0][2]))
         tests = [f"ISNUMBER({self.beside(area)})" for _, area, _, _ in columns]
+        tests.append(f"ISNUMBER({self.beside(columns[0][1]._replace(column=0))})")
         tests += [f"{self.beside(only[0])}={literal(only[2])[0]}"] if only else []
         valid = [all(type(values[row]) is float for _, _, values, _ in columns) for row in range(count)]
         valid = [flag and (not only or _same(only[1][row], only[2])) for row, flag in enumerate(valid)]
@@ -78,11 +79,13 @@ class ChartData:
         return self.add(heading, pattern, [values[(at + ahead) // 2] for at in range(2 * count - 1)], shown)
 
     def classes(
-        self, label: str, source: Area, numbers: NDArray[np.float64], bins: int, shown: str = ""
+        self, label: str, source: Area, numbers: NDArray[np.float64], bins: int, shown: str = "", may_stop: bool = False
     ) -> tuple[Area, Area, str]:
         """A histogram whose classes follow the cells: its midpoints, its counts, and the midpoints' format."""
         low, high = (float(numbers.min()), float(numbers.max())) if len(numbers) else (0.0, 0.0)
-        least, spread = f"MIN({source.full})", f"(MAX({source.full})-MIN({source.full}))"
+        used = f"INDEX({source.full},1):INDEX({source.full},COUNT({source._replace(column=0).full}))"
+        cells = used if may_stop else source.full
+        least, spread = f"MIN({cells})", f"(MAX({cells})-MIN({cells}))"
         if not (numbers % 1).any():
             # Classes of whole numbers must each hold equally many, or some would look more likely than they are.
             bins = int((high - low) // ((high - low) // bins + 1)) + 1
@@ -98,7 +101,7 @@ class ChartData:
         shown = shown or fitting_format([round(centre, places) for centre in centres], 3, 8)
         middles = self.add(label, f"={edge}+{step}/2", centres, shown)
         counts = np.diff(np.searchsorted(np.sort(numbers), edges)).tolist()
-        within = f'=COUNTIFS({source.full},">="&{edge},{source.full},"<"&({edge}+{step}))'
+        within = f'=COUNTIFS({cells},">="&{edge},{cells},"<"&({edge}+{step}))'
         return middles, self.add("Count", within, counts), shown
 
 

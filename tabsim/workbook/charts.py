@@ -165,7 +165,8 @@ class _Plot:
         key, layout = self.chart.x, self.layout
         numbers = np.array([cell for cell in self.cells(key) if type(cell) is float])
         shown = layout.formats[key] if key in layout.clocks else ""
-        classes = self.data.classes(self.label(key), self.area(key), numbers, self.chart.bins, shown)
+        may_stop = bool(self.place.table.until) and layout.has_typed_cells(key)
+        classes = self.data.classes(self.label(key), self.area(key), numbers, self.chart.bins, shown, may_stop)
         return look.histogram(layout.book, *classes, self.label(key), "Number of rows")
 
     def timeline(self) -> Any:
@@ -173,7 +174,7 @@ class _Plot:
         made = look.new_chart(self.layout.book, "bar", "stacked", legend=True)
         stages = [(data.beside(self.area(key, rows)), self.cells(key)[:rows]) for key in self.chart.stages]
         complete = [all(type(cell) is float for cell in row) for row in zip(*(cells for _, cells in stages))]
-        guard = f"COUNT({','.join(cell for cell, _ in stages)})=3"
+        guard = f"COUNT({','.join(cell for cell, _ in stages)},{data.beside(self.area(''))})=4"
         paints = [{"fill": {"none": True}, "border": {"none": True}, "gap": 40}, look.bars(1, 40), look.bars(0, 40)]
         before, earlier, shown = "", [0.0] * rows, self.layout.formats[self.chart.stages[0]]
         for name, (cell, cells), paint in zip(("Before arrival", "Waiting", "Being served"), stages, paints):

@@ -129,6 +129,11 @@ class Translator:
     def has_empty_rows(self, node: Node) -> bool:
         return any(cells.span == "all" and self.plan.tables[cells.owner].until for cells in ranges_in(node))
 
+    def needs_mask(self, node: Node) -> bool:
+        """Whether rows after `until` would count: typed values are only hidden there, and arithmetic fails on the rest."""
+        is_typed = not isinstance(node, Range) or (node.span == "all" and self.layout.has_typed_cells(node.source))
+        return is_typed and self.has_empty_rows(node)
+
     def is_whole(self, node: Node) -> bool:
         """Whether an expression has only whole numbers in this run, so that plainer formulas are exact."""
         match node:
@@ -197,8 +202,9 @@ class Translator:
                 return self.is_number(operand)
             case Call("N", (operand,)) if ranges_in(operand):
                 numeric = self.outcome(operand, Kind.NUMBER)
+                test = call("ISNUMBER", numeric) if Kind.LOGICAL in kind(operand) else self.is_number(operand)
                 plain = not kind(operand) & (Kind.BLANK | Kind.TEXT)
-                return numeric if plain else call("IF", call("ISNUMBER", numeric), numeric, number(0))
+                return numeric if plain else call("IF", test, numeric, number(0))
             case Call("&", args):
                 joined = call("&", *map(self.spelled, args))
                 return excel('IF(x = "", dash, x)', x=joined, dash=BLANK) if Kind.BLANK in kind(node) else joined
@@ -260,15 +266,18 @@ class Translator:
         )
         if distribution.start:
             read = excel("IF(x = 0, top, x)", x=read, top=number(10**distribution.digits))
+        # An empty interval starts where the next does, and programs differ on which of equals MATCH finds.
+        has_empty = len(set(distribution.lows)) < len(distribution.lows)
+        lows = part("cumulative" if distribution.interpolates else "#from")
+        k = excel("SUMPRODUCT(--(lows <= x))" if has_empty else "MATCH(x, lows, 1)", x=read, lows=lows)
         if distribution.interpolates:
-            k = excel("MATCH(x, lows, 1)", x=read, lows=part("cumulative"))
             found = excel("INDEX(a, k) + INDEX(b, k) * x", a=part("#intercept"), b=part("#slope"), k=k, x=x)
         elif distribution.closed == "right":
             found = excel(
                 "INDEX(values, 1 + SUMPRODUCT(--(highs < x)))", values=part("values"), highs=part("cumulative"), x=read
             )
         else:
-            found = excel("INDEX(values, MATCH(x, lows, 1))", values=part("values"), lows=part("#from"), x=read)
+            found = call("INDEX", part("values"), k)
         return (
             excel("IF(x = dash, dash, found)", x=x, dash=BLANK, found=found)
             if Kind.BLANK in self.plan.kind(rn)

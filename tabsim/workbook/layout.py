@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from tabsim.display import CLOCK, Value, fitting_format
+from tabsim.engine.memory import given_values
 from tabsim.engine.presentation import column_format, numbers_the_rows, quantity_format
 from tabsim.engine.runner import Outcome
 from tabsim.formula.arithmetic import HUGE
@@ -109,6 +110,10 @@ class Layout:
             return list(codes[codes < HUGE].tolist())
         values = self.plan.lists.get(key) or [outcome.value(key)]
         return [value for value in values if type(value) is float]
+
+    def has_typed_cells(self, key: str) -> bool:
+        column = self.plan.columns[key]
+        return bool(column.draw or given_values(column, self.outcome.settings))
 
     def is_whole(self, key: str) -> bool:
         if key not in self._whole:

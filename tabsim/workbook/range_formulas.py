@@ -27,8 +27,11 @@ def translate(t: "Translator", node: Call) -> Node:
             return _position(t, node.name, cells, rest)
         case Call("MATCH", (wanted, cells, Constant(sort))):
             return _match(t, wanted, cells, sort)
+        case Call("NPV", (rate, Range() as cells)) if t.needs_mask(cells):
+            ends = (call("INDEX", t.address(cells), k) for k in (number(1), _position(t, "ROWS", cells, [])))
+            return call("NPV", t.value(rate), call(":", *ends))
         case Call("SUMPRODUCT", args):
-            if any(t.has_empty_rows(arg) and not isinstance(arg, Range) for arg in args):
+            if any(map(t.needs_mask, args)):
                 return call("SUM", _elements(t, reduce(lambda a, b: call("*", a, b), (call("N", a) for a in args))))
             return call("SUMPRODUCT", *map(t.value, args))
     if has_criteria(node):
@@ -44,7 +47,7 @@ def _in_use(t: "Translator", cells: Node) -> Node:
 
 def _elements(t: "Translator", cells: Node) -> Node:
     """A range, or an expression over the rows of one that are in use."""
-    if isinstance(cells, Range):
+    if isinstance(cells, Range) and not t.needs_mask(cells):
         return t.address(cells)
     t.is_array = True
     return call("IF", _in_use(t, cells), t.value(cells), _EMPTY) if t.has_empty_rows(cells) else t.value(cells)
@@ -91,7 +94,7 @@ def _aggregate(t: "Translator", node: Call) -> Node:
 
 
 def _position(t: "Translator", name: str, cells: Node, rest: list[Node]) -> Node:
-    address = _elements(t, cells)
+    address = t.value(cells) if isinstance(cells, Range) else _elements(t, cells)
     count = call("COUNT", t.address(ranges_in(cells)[0], True)) if t.has_empty_rows(cells) else call("ROWS", address)
     if name != "INDEX":
         return count if name == "ROWS" else call("INDEX", address, count)
@@ -117,7 +120,7 @@ def _is_exact(t: "Translator", cells: Node, operand: Node) -> bool:
 
 def _match(t: "Translator", wanted: Node, cells: Node, sort: Value) -> Node:
     x = t.value(wanted)
-    if _is_exact(t, cells, wanted):
+    if _is_exact(t, cells, wanted) and not t.needs_mask(cells):
         return call("MATCH", x, t.value(cells), Constant(sort))
     if sort:
         nudged = call("+" if sort == 1 else "-", x, call("*", call("ABS", x), number(4e-15)))
@@ -167,16 +170,21 @@ def _conditional(t: "Translator", node: Call) -> Node:
     statistic = FUNCTIONS[node.name].statistic
 
     def is_native(test: Condition) -> bool:
-        counts_empty_rows = test.operator in ("<>", "unlike") and t.has_empty_rows(test.cells)
-        is_pattern = test.operator.endswith("like") and isinstance(test.cells, Range)
+        if test.operator.endswith("like"):
+            return isinstance(test.cells, Range)
+        # Programs differ on whether a number is "<>" a text.
+        is_mixed = test.operator == "<>" and t.plan.kind(test.cells) | t.plan.kind(test.operand) not in (
+            Kind.NUMBER,
+            Kind.TEXT,
+        )
         strict = t.forgiving and Kind.BLANK in t.plan.kind(test.operand)
-        return is_pattern or (_is_exact(t, test.cells, test.operand) and not counts_empty_rows and not strict)
+        return _is_exact(t, test.cells, test.operand) and not is_mixed and not strict
 
     if statistic not in ("min", "max") and all(map(is_native, tests)) and isinstance(values, Range | None):
-        if any(test.operator == "unlike" and t.has_empty_rows(test.cells) for test in tests):
-            in_use = [t.address(ranges_in(tests[0].cells)[0], True), Constant(">0")]
-        else:
-            in_use = []
+        sees_unused = (
+            t.needs_mask(cells) or (t.has_empty_rows(cells) and word in ("<>", "unlike")) for cells, word, _ in tests
+        )
+        in_use = [t.address(ranges_in(tests[0].cells)[0], True), Constant(">0")] * any(sees_unused)
         pairs = [part for test in tests for part in (t.value(test.cells), _criterion(t, test))] + in_use
         added = [t.value(values)] if values else []
         name = node.name.removesuffix("S")
