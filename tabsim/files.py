@@ -3,6 +3,7 @@
 import codecs
 import errno
 import os
+import re
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -50,8 +51,11 @@ def decode(data: bytes) -> tuple[str, str]:
     except UnicodeDecodeError:
         if encoding:
             raise TabsimError(f"it is marked as {encoding} text but is damaged", "Save it again as UTF-8.") from None
-        guessed = _code_page(data)
-        text = data.decode(guessed, errors="replace")
+        text = data.decode("utf-8", errors="replace")
+        # A few stray bytes among sound UTF-8 are damage, not another encoding.
+        is_damaged = sum(char > "\x7f" for char in text[:100_000]) > 3 * text.count("\ufffd", 0, 100_000)
+        guessed = "UTF-8 with some bytes lost" if is_damaged else _code_page(data)
+        text = text if is_damaged else data.decode(guessed, errors="replace")
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
         raise TabsimError("this is not a text file", "Save it as text, in UTF-8.")
@@ -59,9 +63,10 @@ def decode(data: bytes) -> tuple[str, str]:
 
 
 def _code_page(data: bytes) -> str:
-    # Western text has accents one or two at a time, too few for a detector; other scripts come in runs.
+    # Western text has accents one or two at a time, too few for a detector; other scripts come in runs, or use
+    # bytes that Western text hardly does.
     sample = data[:100_000]
-    if not any(min(sample[at : at + 3]) > 127 for at in range(len(sample) - 2)):
+    if not re.search(rb"[\x80-\xff]{3}|[\x81-\x83\x86-\x89\x8d\x8f\x90\x98\x9d]", sample):
         return "cp1252"
     from charset_normalizer import from_bytes
 

@@ -20,10 +20,11 @@ def numbers(draw, earlier, names, constants, depth=2):
     own = draw(st.sampled_from([*earlier, "maybe"]))
     cells, other = draw(st.sampled_from([(f"ABOVE({any_column})", "ABOVE(size)"), (f"SOFAR({own})", "SOFAR(size)")]))
     forms = [
-        f"({a} + {b})", f"({a} - {b})", f"{a} * {draw(st.sampled_from(constants))}", f"-({a})", f"ABS({a})", f"INT({a})",
-        f"ROUND({a}, 1)", f"MOD({a}, 2)", f"CEILING({a}, 0.5)", f"MAX({a}, {b})", f"MIN({a}, maybe)",
+        f"({a} + {b})", f"({a} - {b})", f"{a} * {draw(st.sampled_from(constants))}", f"-({a})", f"ABS({a})",
+        f"INT({a})", f"ROUND({a}, 1)", f"MOD({a}, 2)", f"CEILING({a}, 0.5)", f"MAX({a}, {b})", f"MIN({a}, maybe)",
         f"IF({a} {comparison} {b}, {c}, {a})", f"({a} {comparison} {b}) * 1", f"IF(OR(kind = \"Up\", {a} > 1), {b}, 0)",
-        f"IF(ISBLANK(maybe), {a}, maybe)", f"IFERROR(maybe * {a}, {b})", f"N(LAG({any_column}, {draw(st.integers(1, 4))}, {a}))",
+        f"IF(ISBLANK(maybe), {a}, maybe)", f"IFERROR(maybe * {a}, {b})",
+        f"N(LAG({any_column}, {draw(st.integers(1, 4))}, {a}))",
         f"SUM({cells})", f"MAX({cells})", f"MIN({cells}, {a})", f"COUNT({cells})", f"IFERROR(LARGE({cells}, 2), {a})",
         f'COUNTIF({cells}, "{comparison}" & {a})', f'SUMIF({cells}, "{comparison}" & {a}, {other})',
         f'MAXIFS({other}, {cells}, "{comparison}" & {a})', f'COUNTIFS({other}, size, {cells}, "{comparison}" & {a})',

@@ -6,12 +6,12 @@ import zipfile
 
 import openpyxl
 import pytest
-
-import tabsim
 from engines import ENGINES, differences, in_ironcalc, in_libreoffice, needs_libreoffice, stored
 from function_cases import BEYOND_IRONCALC, IN_RESULTS, IN_ROWS, model_of, split
 from generated import QUARTERS, TENTHS, sample_of_models
 from support import TEMPLATES, recipe
+
+import tabsim
 from tabsim.formula.functions import FUNCTIONS
 
 RECIPES = 60 * int(os.environ.get("TABSIM_TEST_ROUNDS", "1"))

@@ -3,9 +3,9 @@
 import json
 
 import pytest
+from support import ROOT, TEMPLATES, recipe
 
 import tabsim
-from support import ROOT, TEMPLATES, recipe
 
 TEXTBOOK = json.loads((ROOT / "tests/data/textbook.json").read_text())
 

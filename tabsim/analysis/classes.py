@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def classes_of(sample: Sample, bins: str | int | None) -> Classes:
     if is_coarse and sample.values[-1] >= firsts[-1] - step / 2:
         firsts[-1] += step
     edges = firsts - step / 2 * is_coarse
-    ends = [(float(f"{a:.12g}"), float(f"{b - step * is_coarse:.12g}")) for a, b in zip(firsts, firsts[1:])]
+    ends = [(float(f"{a:.12g}"), float(f"{b - step * is_coarse:.12g}")) for a, b in pairwise(firsts)]
     if any(a > b for a, b in ends):
         raise TabsimError(f"the classes are narrower than the data's step of {plain(step)}", "Use wider classes.")
     labels = [plain(a) if a == b else f"{plain(a)}{' to ' if a < 0 else '-'}{plain(b)}" for a, b in ends]

@@ -60,12 +60,12 @@ def _on_worker(version: str, packed: str, batch: Batch) -> Answer | TabsimError:
 
 
 def answers(client: Any, plan: Plan, batches: list[Batch]) -> Iterator[Answer]:
-    import dask
+    from dask.delayed import delayed
 
     source, futures = plan.source, []
     try:
         # One copy in the task graph, which unlike scattered data outlives any worker.
-        packed = client.compute(dask.delayed(json.dumps([source.data, source.text, source.file]), traverse=False))
+        packed = client.compute(delayed(json.dumps([source.data, source.text, source.file]), traverse=False))
         futures = client.map(_on_worker, [__version__] * len(batches), [packed] * len(batches), batches, pure=False)
         for future in futures:
             _wait(client, future)

@@ -234,10 +234,17 @@ class Comparison(Printable):
                 f"{shown(standings[at].result.mean, self._format)} at {plain(self._policies[at][name])}"
                 for at in (low, high)
             ]
-            return f"{goal.label} is most sensitive to {name}: it is {ends[0]} and {ends[1]}. As the model stands it averages {figure}."
+            return (
+                f"{goal.label} is most sensitive to {name}: it is {ends[0]} and {ends[1]}. As the model stands it "
+                f"averages {figure}."
+            )
         if not self._direction:
             differing = sum(standing.differs for standing in standings)
-            return f"{goal.label} averages {figure} with {describe(reference.policy)}. Of the other {counted(len(standings) - 1, 'policy')}, {differing:,} clearly differ{'s' * (differing == 1)} from that."
+            return (
+                f"{goal.label} averages {figure} with {describe(reference.policy)}. Of the other "
+                f"{counted(len(standings) - 1, 'policy')}, {differing:,} clearly differ{'s' * (differing == 1)} from "
+                "that."
+            )
         tied = [describe(s.policy) for at, s in enumerate(standings) if self._verdict(at) == "tied"]
         named = "; ".join(tied[:3]) + f"; and {len(tied) - 3:,} more" * (len(tied) > 3)
         rest = f"It cannot be told from {named}." if tied else "Every other policy is clearly worse."
@@ -247,7 +254,10 @@ class Comparison(Printable):
             if len(values) > 2 and type(values[0]) is float and reference.policy[name] in (values[0], values[-1])
         ]
         rest += f" It is at the end of the range of {listed(edges)}, so a better one may lie beyond." * bool(edges)
-        return f"The {'lowest' if self._direction < 0 else 'highest'} {goal.label} comes with {describe(reference.policy)}: {figure}. {rest}"
+        return (
+            f"The {'lowest' if self._direction < 0 else 'highest'} {goal.label} comes with "
+            f"{describe(reference.policy)}: {figure}. {rest}"
+        )
 
     def _basis(self) -> str:
         against = "the best" if self._direction else describe(self._policies[self._reference])

@@ -10,6 +10,7 @@ from tabsim.reading.grid import letter
 from tabsim.workbook import chart_style as look
 from tabsim.workbook.book import Area, Book, quoted_sheet, row_mark, writing
 from tabsim.workbook.chart_data import ChartData
+from tabsim.workbook.style import SERIES
 from tabsim.workbook.table_frame import write_list
 
 if TYPE_CHECKING:
@@ -60,7 +61,10 @@ class _Report:
 
     def stored(self) -> tuple[list[Area], list[Area]]:
         found, book = self.found, self.book
-        about = f"Stored values of {found._goal.label}; they are not formulas. Each row's policies share their random numbers."
+        about = (
+            f"Stored values of {found._goal.label}; they are not formulas. Each row's policies share their random "
+            "numbers."
+        )
         sheet = data_sheet(book, "Replications", about, ["Replication", *self.labels])
         paired = data_sheet(
             book,
@@ -161,7 +165,7 @@ class _Report:
         *outer, (name, xs) = self.varied.items()
         chart = look.new_chart(self.book, "scatter", "straight_with_markers", legend=True)
         if outer:
-            shown = list(enumerate(outer[0][1]))[:: -(-len(outer[0][1]) // len(look.style.SERIES))]
+            shown = list(enumerate(outer[0][1]))[:: -(-len(outer[0][1]) // len(SERIES))]
             for position, (at, value) in enumerate(shown):
                 x, y = (self.column(column, at * len(xs), len(xs)) for column in (1, 2))
                 look.add_series(chart, f"{outer[0][0]} = {plain(value)}", x, y, **look.line(position))
@@ -206,12 +210,10 @@ class _Report:
             for name, low, high in swings
         ]
         names, chart = self.listing("Parameter", ends), look.new_chart(self.book, "bar", legend=True)
-        for side, word in enumerate(("Parameter down", "Parameter up"), 1):
-            cells = [
-                (self.column(self.start + 3, swing[side], 1).full, found._standings[swing[side]].difference.mean)
-                for swing in swings
-            ]  # type: ignore[arg-type,call-overload]
-            look.add_series(chart, word, names, self.figures(word, cells), **look.bars(side - 1), overlap=100)
+        for side, word in enumerate(("Parameter down", "Parameter up")):
+            policies = [(low, high)[side] for _, low, high in swings]
+            cells = [(self.column(self.start + 3, at, 1).full, found._standings[at].difference.mean) for at in policies]
+            look.add_series(chart, word, names, self.figures(word, cells), **look.bars(side), overlap=100)
         chart.set_x_axis(look.axis(f"Change in {self.label}", grid=True, label_position="high"))
         chart.set_y_axis(look.axis("", reverse=True))
         return chart

@@ -137,7 +137,11 @@ class Fit(Printable):
 
     def _method(self) -> str:
         skipped = "".join(f" Not fitted: {name}, as {reason}." for name, reason in self._objections.items())
-        return f"A lower AIC is better. Each p-value comes from {RESAMPLES} samples of the fitted law, so it allows for estimated parameters, rounding and small classes; a law is rejected if either is 0.025 or less.{skipped}"
+        return (
+            f"A lower AIC is better. Each p-value comes from {RESAMPLES} samples of the fitted law, so it allows for "
+            "estimated parameters, rounding and small classes; a law is rejected if either is 0.025 or "
+            f"less.{skipped}"
+        )
 
     def _page(self) -> Page:
         data, size = self._data(), self._sample.size

@@ -206,7 +206,10 @@ class _Report:
             ("The books' critical value at 5%, 1.36 / √n", f"1.36/SQRT({n})", 1.36 / sample.size**0.5, "0.0000"),
             ("p-value by simulation (stored)", None, chosen.distance_p, "0.000"),
         ]
-        about = "Each recorded value stands for a span. The books' critical value is too lenient when the parameters come from the same data, so go by the p-value."
+        about = (
+            "Each recorded value stands for a span. The books' critical value is too lenient when the parameters "
+            "come from the same data, so go by the p-value."
+        )
         top = self.open_test(
             sheet,
             about,

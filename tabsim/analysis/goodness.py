@@ -55,7 +55,7 @@ class Fitted:
 
 def expected_in(edges: Floats, law: Law, parameters: Parameters, size: int) -> Floats:
     """The end classes take in the tails."""
-    return np.diff([0.0, *law.chance_below(edges[1:-1], parameters), 1.0]) * size
+    return np.diff(law.chance_below(edges[1:-1], parameters) * size, prepend=0, append=size)
 
 
 def chi_square(sample: Sample, edges: Floats, law: Law, parameters: Parameters) -> ChiSquare:

@@ -39,7 +39,7 @@ class Law:
         seen = sample.values[sample.counts > 0]
         whole = sample.step == 1 and not ((sample.lows + 0.5) % 1).any()
         met = {"": True, "values above 0": seen.min() > 0, "no negative values": seen.min() >= 0}
-        return "" if met.get(self.needs, whole and 0 <= seen.min() and sample.mean <= 1e5) else f"it needs {self.needs}"
+        return "" if met.get(self.needs, whole and seen.min() >= 0 and sample.mean <= 1e5) else f"it needs {self.needs}"
 
 
 def _positive(sample: Sample) -> Floats:
@@ -121,7 +121,8 @@ LAWS = [
         "IF({x}<={low},0,IF({x}>={high},1,IF({x}<{mode},({x}-{low})^2/(({high}-{low})*({mode}-{low})),"
         "1-({high}-{x})^2/(({high}-{low})*({high}-{mode})))))"),
     Law("lognormal", stats.lognorm, _lognormal, lambda log_mean, log_sd: (log_sd, 0, math.exp(log_mean)),
-        "LOGNORM.INV(RAND(), {log_mean}, {log_sd})", "IF({x}>0,NORMSDIST((LN({x})-{log_mean})/{log_sd}),0)", "values above 0"),
+        "LOGNORM.INV(RAND(), {log_mean}, {log_sd})",
+        "IF({x}>0,NORMSDIST((LN({x})-{log_mean})/{log_sd}),0)", "values above 0"),
     Law("gamma", stats.gamma, _gamma, lambda shape, scale: (shape, 0, scale),
         "GAMMA.INV(RAND(), {shape}, {scale})", "IF({x}>0,GAMMADIST({x},{shape},{scale},TRUE),0)", "values above 0"),
     Law("weibull", stats.weibull_min, _weibull, lambda shape, scale: (shape, 0, scale),

@@ -85,7 +85,7 @@ def _own(kind: str, seed: int, count: int) -> Numbers:
 
     def column(name: str, rows: int = count, seed: int = seed, replication: int = 1) -> Floats:
         if kind == "seeded":
-            return np.array(fractions.formula_states(seed, name, rows)[4:]) / fractions.LEHMER_MODULUS
+            return fractions.formula_fractions(seed, name, rows)
         return fractions.fractions(seed, name, rows, replication)
 
     first, few = column("u1"), min(count, 2000)
@@ -188,7 +188,10 @@ class Randomness(Printable):
         return [*rows, ["Cycle length", self._numbers.cycle_words, "", "FAIL" if self.cycle_length else "pass"]]
 
     def _method(self) -> str:
-        return f"A test fails if its p-value is under {self._level:.5f}, which is 1% shared among {len(self._checks)} tests."
+        return (
+            f"A test fails if its p-value is under {self._level:.5f}, which is 1% shared among {len(self._checks)} "
+            "tests."
+        )
 
     def _plot(self) -> str:
         """Each number against the next, in Braille dots: a good generator shows no lines or gaps."""

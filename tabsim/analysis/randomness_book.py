@@ -26,7 +26,10 @@ def write_randomness(found: "Randomness", path: Path) -> None:
         sheet, row = open_report(
             book, "Verdict", f"Randomness of {name}", _WIDTHS, found.verdict, [found._method(), *found.notices]
         )
-        about = f"The first {len(u):,} numbers as the fractions that were tested. Whole or rounded numbers are spread at random within their step."
+        about = (
+            f"The first {len(u):,} numbers as the fractions that were tested. Whole or rounded numbers are spread at "
+            "random within their step."
+        )
         numbers = data_sheet(book, "Numbers", about, ["Fraction"]).values(
             TOP, 0, u.tolist(), book.format("cell", "0.000000")
         )

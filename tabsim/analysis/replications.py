@@ -174,7 +174,8 @@ class Replications(Printable):
             if undefined := self._estimates[result.name].undefined:
                 first = int(np.isnan(self._column(result)).argmax()) + 1
                 notices.append(
-                    f"{result.name} is undefined in {undefined:,} of {counted(count, 'replication')} (first in no. {first}); its figures are for the rest."
+                    f"{result.name} is undefined in {undefined:,} of {counted(count, 'replication')} (first in "
+                    f"no. {first}); its figures are for the rest."
                 )
         return notices
 
@@ -307,7 +308,10 @@ class Replications(Printable):
             for name, counts in self._tallies().items()
         ]
         figures = self._summary[self._headline.name]
-        extremes = f"{self._headline.label} is least in replication {figures['min_replication']} and greatest in {figures['max_replication']}. "
+        extremes = (
+            f"{self._headline.label} is least in replication {figures['min_replication']} and greatest in "
+            f"{figures['max_replication']}. "
+        )
         extremes += "`tabsim run` with the same options and --replication K opens either."
         title = f"{study.plan.recipe.title}: {study.method(len(self._values))}"
         return [

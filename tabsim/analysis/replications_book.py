@@ -20,7 +20,10 @@ if TYPE_CHECKING:
     from tabsim.analysis.replications import Replications
 
 _WIDTHS = [30.0] + [11.5] * 11
-_STORED = "Stored results, one row for each run; they are not formulas. A dash is undefined. `tabsim run --replication K` opens row K as a live table."
+_STORED = (
+    "Stored results, one row for each run; they are not formulas. A dash is undefined. `tabsim run --replication K` "
+    "opens row K as a live table."
+)
 
 
 def write_replications(found: "Replications", path: Path) -> None:
@@ -82,7 +85,7 @@ def _statistics(sheet: Sheet, row: int, found: "Replications", areas: dict[str, 
         shown, cells = _format(found, result), area.full
         sheet.text(row, 0, _label(result), "text")
         sheet.fit_row(row, [_label(result)], _WIDTHS)
-        error, _ = samples.interval(sheet, row, 1, result.label, area, found._column(result), estimate, shown)
+        error = samples.interval(sheet, row, 1, result.label, area, found._column(result), estimate, shown)
         figure(sheet, row, 4, f"STDEV({cells})", estimate.sd, shown)
         for at, (share, key) in enumerate(zip([0, *shares, 1], ("min", "p5", "p50", "p95", "max")), 5):
             figure(sheet, row, at, f"PERCENTILE({cells},{share})", figures[key], shown)

@@ -85,14 +85,14 @@ class Samples:
         found: Estimate,
         shown: str,
         risk: str = "0.05",
-    ) -> tuple[str, str]:
-        """Write a mean and the two ends of its interval side by side. Returns the formula of its error, and the mean's cell."""
+    ) -> str:
+        """Write a mean and the two ends of its interval side by side. Returns the formula of its standard error."""
         mean = f"{letter(at)}{row + 1}"
         error, freedom = self.error(label, area, values, mean)
         figure(sheet, row, at, f"AVERAGE({area.full})", found.mean, shown, "footer")
         for step, (sign, end) in enumerate((("-", found.low), ("+", found.high)), 1):
             figure(sheet, row, at + step, f"{mean}{sign}TINV({risk},{freedom})*{error}", end, shown)
-        return error, mean
+        return error
 
 
 def figure(sheet: Sheet, row: int, at: int, formula: str, value: Value, shown: str = "", role: str = "cell") -> Area:

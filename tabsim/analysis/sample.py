@@ -3,8 +3,11 @@
 import math
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tabsim import limits
 from tabsim.display import plain
@@ -59,7 +62,7 @@ class Sample:
         )
 
 
-def _of_values(name: str, values: Floats, counts: Floats, step: float | None = None) -> Sample:
+def _of_values(name: str, values: Floats, counts: NDArray[Any], step: float | None = None) -> Sample:
     step = step or _step(values)
     return Sample(name, values, counts.astype(float), values - step / 2, values + step / 2, step)
 
@@ -99,10 +102,11 @@ def read_sample(columns: list[DataColumn], column: str | None, frequencies: str 
     if counts is None:
         chosen = data.chosen(columns, column)
         return of_points(chosen[0].heading or "the data", np.array(data.block_numbers(chosen)))
-    before = [each for each in columns if each.index < counts.index and each.rows]
+    others = [each for each in columns if each is not counts and each.rows]
+    before = [each for each in others if each.index < counts.index] or others
     if not before and not column:
-        raise TabsimError(f"no column of values stands before {counts.name}", "Name it with --column.")
-    classed = [each for each in before if _has_classes(each)]
+        raise TabsimError(f"no column of values stands beside {counts.name}", "Name it with --column.")
+    classed = [each for each in others if _has_classes(each)]
     values = data.pick(columns, column) if column else (classed or before)[0]
     rows = max(values.rows, counts.rows, key=len)
     numbers = np.array([counts.number(row) for row in rows])
@@ -129,21 +133,17 @@ def _has_classes(column: DataColumn) -> bool:
 
 def _frequency_column(columns: list[DataColumn], wanted: str | None) -> DataColumn | None:
     """The counts, if this is a frequency table."""
-    later = [each for each in columns[1:] if each.is_numeric]
-    headed = [
-        each for each in later if _COUNTS.search(each.heading) and not re.search("cum|rel", each.heading, re.IGNORECASE)
-    ]
-    if later and any(map(_has_classes, columns)):
-        return (headed or [each for each in later if each.index > next(filter(_has_classes, columns)).index] or later)[
-            0
-        ]
-    if not later or not columns[0].is_numeric or (wanted and data.pick(columns, wanted) is not columns[0]):
+    numeric = [each for each in columns if each.is_numeric]
+    headed = [each for each in numeric if _COUNTS.search(each.heading) and not re.search("cum|rel", each.heading, re.I)]
+    if numeric and (classes := next(filter(_has_classes, columns), None)):
+        return (headed or [each for each in numeric if each.index > classes.index] or numeric)[0]
+    numeric.sort(key=lambda each: each in headed)
+    if len(numeric) < 2 or (wanted and data.pick(columns, wanted) is not numeric[0]):
         return None
     first, second = (
-        [entry.number for entry in each.entries if entry and entry.number is not None]
-        for each in (columns[0], later[0])
+        [entry.number for entry in each.entries if entry and entry.number is not None] for each in numeric[:2]
     )
-    rises = all(a < b for a, b in zip(first, first[1:]))
+    rises = all(a < b for a, b in pairwise(first))
     numbers_rows = first == list(range(1, len(first) + 1))
     if (
         headed
@@ -155,7 +155,7 @@ def _frequency_column(columns: list[DataColumn], wanted: str | None) -> DataColu
         len(columns) == 2
         and rises
         and not wanted
-        and not (numbers_rows and columns[0].heading)
+        and not (numbers_rows and numeric[0].heading)
         and not any(n < 0 or n % 1 for n in second)
     ):
         a, b = (letter(each.index) for each in columns)

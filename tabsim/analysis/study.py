@@ -49,7 +49,7 @@ class Study:
             [] if self.plan.random_columns else ["The model draws no random numbers, so all replications are alike."]
         )
         calls = {
-            r.name: {n.name for n in walk(r.formula and r.formula.tree) if is_call(n, "LAST", "INDEX", "MIN")}
+            r.name: {n.name for n in walk(r.formula.tree if r.formula else None) if is_call(n, "LAST", "INDEX", "MIN")}
             for r in self.results
         }
         if self.warm_up and (whole_run := [name for name, found in calls.items() if found == {"LAST"}]):
@@ -64,7 +64,8 @@ class Study:
         whole = n if self.block == 1 else max(2, -(-n // self.block)) * self.block
         if whole != n:
             self.notices.append(
-                f"With {self.sampling} sampling, replications come in blocks of {self.block}, so {n:,} became {whole:,}."
+                f"With {self.sampling} sampling, replications come in blocks of {self.block}, so {n:,} became "
+                f"{whole:,}."
             )
         return whole
 

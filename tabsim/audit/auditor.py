@@ -23,7 +23,7 @@ _MAP = "Say which column is which with --map HEADING=COLUMN or --map LETTER=COLU
 
 @dataclass
 class Examination:
-    """A checked table. `marks` counts the cells that they had to work out, `earned` those that follow, `slips` the rest."""
+    """A checked table. Of the `marks` cells that they had to work out, `earned` follow and `slips` do not."""
 
     match: Match
     rows: list[int]
@@ -129,7 +129,8 @@ def _best_match(
 def _refuse_unstored(entries: list[Any]) -> None:
     if count := sum(bool(entry) and entry.text == NOT_STORED for entry in entries):
         raise TabsimError(
-            f"{counted(count, 'formula')} in it {'have' if count > 1 else 'has'} no stored value, and recalculating could draw other random numbers",
+            f"{counted(count, 'formula')} in it {'have' if count > 1 else 'has'} no stored value, and "
+            "recalculating could draw other random numbers",
             "Open it in a spreadsheet program, save it, and audit it again.",
         )
 
@@ -144,7 +145,8 @@ def _check(matcher: Matcher, match: Match, columns: Assignment) -> Examination:
         if is_numbering(plan.columns[key])
         or (plan.columns[key].draw and always_draws(plan.columns[key]) and not plan.columns[key].given)
     ]
-    rows = locating.body(block, columns.values(), numeric, always)[match.skipped :] if columns else []
+    counter = next((at for key, at in columns.items() if is_numbering(plan.columns[key])), None)
+    rows = locating.body(block, columns.values(), numeric, always, counter)[match.skipped :] if columns else []
     unmatched = _unmatched(match, columns, rows)
     worked = [
         key
@@ -245,6 +247,16 @@ def _add_notices(found: Examination, matcher: Matcher, unmatched: list[int]) -> 
         notices.append(f"Not in the table, and worked out for it: {listed(worked)}.")
     if drawn := [column.name for column in left_out if (column.draw and not column.serves) or not column.formula]:
         notices.append(f"The table has no {listed(drawn)}, so the model's own numbers were used.")
+    grid, used = match.block.grid, {row for _, row, _ in summaries.footers(plan, match, found.rows).values()}
+    below = [row for row in match.block.rows if row > found.rows[-1]][
+        : not plan.tables[MAIN].until or len(found.rows) == found.examiner.paper.rows
+    ]
+    for row in (row for row in below if row not in used and row - found.rows[-1] <= 2):
+        if any(grid.at(row, at) for at in match.columns.values()) and not found.examiner.paper.results:
+            notices.append(
+                f"The table was read as ending before {grid.place(row, min(match.columns.values()))}; what "
+                "follows is not checked."
+            )
     if match.skipped:
         notices.append("Its first row was read as opening values, and is not checked.")
     if match.origin:

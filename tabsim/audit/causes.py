@@ -72,23 +72,31 @@ def _misread_intervals(reading: Reading, column: Column, row: int, tree: Node) -
         if distribution.digits:
             top = "9" * distribution.digits
             spans = [f"{'0' * distribution.digits}-{top}", f"{1:0{distribution.digits}d}-{'0' * distribution.digits}"]
-            cause = f"the other digit convention: the intervals were read as {spans[1 - distribution.start]}, and here they are {spans[distribution.start]}"
+            cause = (
+                f"the other digit convention: the intervals were read as {spans[1 - distribution.start]}, and here "
+                f"they are {spans[distribution.start]}"
+            )
             others.append((cause, interval_of(distribution, rn, 1 - distribution.start)))
         drawable = [k for k in range(len(distribution.values)) if distribution.interval(k)]
         for k in [k for k in drawable if k < at][-1:] + [k for k in drawable if k > at][:1]:
             others.append(
                 (
-                    f"the neighbouring interval, {distribution.interval(k, '-')}, which gives {plain(distribution.values[k])}",
+                    f"the neighbouring interval, {distribution.interval(k, '-')}, which gives "
+                    f"{plain(distribution.values[k])}",
                     k,
                 )
             )
         for cause, k in others:
-            values = Range(f"{distribution.name}.values", "list", distribution.name)
-            misread = Constant(distribution.values[k])
-            yield (
-                cause,
-                substitute(tree, lambda node: misread if is_call(node, "DRAW") and node.args[0] == values else None),
-            )  # noqa: B023
+            yield cause, _with_drawn(tree, distribution.name, Constant(distribution.values[k]))
+
+
+def _with_drawn(tree: Node, distribution: str, value: Node) -> Node:
+    values = Range(f"{distribution}.values", "list", distribution)
+    return substitute(tree, lambda node: value if is_call(node, "DRAW") and node.args[0] == values else None)
+
+
+def _with_number(tree: Node, part: Node, value: float) -> Node:
+    return substitute(tree, lambda node: number(value) if node == part else None)
 
 
 def _misread_rows(reading: Reading, row: int, tree: Node) -> Iterator[tuple[str, Node]]:
@@ -108,4 +116,4 @@ def _misread_rows(reading: Reading, row: int, tree: Node) -> Iterator[tuple[str,
             figure = cells[row + offset + shift] if 0 <= row + offset + shift < len(cells) else None
             if figure is not None and nominal(figure) < HUGE:
                 cause = f"{show(node)} was taken from the row {side}, {spoken(reading.world, key, nominal(figure))}"
-                yield cause, substitute(tree, lambda inner: number(nominal(figure)) if inner == node else None)  # noqa: B023
+                yield cause, _with_number(tree, node, nominal(figure))

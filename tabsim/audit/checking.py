@@ -72,6 +72,11 @@ def is_numbering(column: Column) -> bool:
     return bool(column.formula and is_call(column.formula.tree, "ROW"))
 
 
+def is_whole_draw(column: Column) -> bool:
+    """RANDBETWEEN over parameters: to a person, the whole number itself is the random number."""
+    return bool(column.formula and is_call(column.formula.tree, "WHOLE.INV"))
+
+
 def is_handed_out(column: Column, settings: Settings) -> bool:
     return bool(column.draw or given_values(column, settings)) or is_numbering(column)
 
@@ -96,7 +101,7 @@ class Reading:
         self.summaries: dict[str | tuple[str, str], Verdict] = {}
         # The first row, from 1, at which the stopping rule surely holds, and whether it may hold in their last.
         self.stop_row: int | None = None
-        self.may_stop = False
+        self.may_stop = self.has_slipped = False
         # How many of a column's inputs so far were the model's own numbers, less how many were not.
         self.likeness: Counter[str] = Counter()
         needed = self.plan.ancestors([*paper.columns, *paper.results, *wanted, end_of(MAIN)])
@@ -198,7 +203,7 @@ class Reading:
     def _is_input(self, column: Column, row: int, is_given: bool) -> bool:
         if column.draw or is_given or not column.formula:
             return True
-        if self.paper.held or not (column.given or is_call(column.formula.tree, "WHOLE.INV")):
+        if self.paper.held or not (column.given or is_whole_draw(column)):
             return False
         serving = any(c.serves == column.key and c.key not in self.plan.streams for c in self.plan.random_columns)
         return serving and not self._their_numbers(column, row)
@@ -208,12 +213,15 @@ class Reading:
     ) -> tuple[Verdict, Figure | None]:
         """The verdict on a cell that they worked out, and the figure with which to go on."""
         if expected is None:
-            found = entry and reader.as_written(entry, math.nan, entry.decimals > 0)
+            found = reader.as_written(entry, math.nan, entry.decimals > 0) if entry else None
             return Verdict(UNCHECKED, None, found), found
         value = nominal(expected)
         if entry is None and not row_is_worked:
             return Verdict(MISSING if value == value else UNCHECKED, expected), expected
         if (agreed := reader.agreed(entry, expected)) is not None:
+            if self.has_slipped and entry and isinstance(agreed, Spread):
+                # What lay behind a wrong figure is unknown, so from there on only their digits bound a value.
+                agreed = either(agreed, reader.as_written(entry, agreed.value, True) or agreed)
             return Verdict(RIGHT, expected, agreed), agreed
         if entry is None:
             # They may have meant a zero, and gone on with it.
@@ -224,7 +232,9 @@ class Reading:
         )
         found = reader.as_written(entry, value, not exact or (rounded and places > 0))
         if self.first is None and found is not None:
-            return Verdict(WRONG, expected, found), found
+            self.has_slipped = True
+            # A dash may only mean that they did not write the figure down.
+            return Verdict(WRONG, expected, found), either(found, expected) if entry.is_dash else found
         # Had they got it right, they might have gone on with it rounded.
         ends = [round_half(end, min(places, 15)) for end in extent(expected)] if value < HUGE else []
         mended = (

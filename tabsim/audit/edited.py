@@ -103,7 +103,10 @@ class _Review:
             area = saved.original[item["name"]]
             spot = (area.sheet, area.first, area.column)
             if item["what"] == "rows" and area in saved.resized:
-                why = "Rows have been added to or deleted from this table, so its formulas were not compared. Write it again with --rows."
+                why = (
+                    "Rows have been added to or deleted from this table, so its formulas were not compared. Write it "
+                    "again with --rows."
+                )
                 found.append(self._finding(spot, saved.moved(*spot), None, None, ERROR, why))
             elif item["what"] == "list" and item["part"] == "values" and area in saved.resized:
                 self.notices.append(

@@ -1,5 +1,7 @@
 """The working of a run's cells, rows and results."""
 
+from typing import Any
+
 from tabsim.audit.working import spoken, working
 from tabsim.audit.world import World
 from tabsim.engine.frames import native
@@ -47,7 +49,8 @@ def _world_of(outcome: Outcome) -> World:
     world = World(outcome.plan, outcome.settings, outcome.texts)
     world.counts[:] = [outcome.count(name) for name in outcome.plan.tables]
     for key in outcome.plan.columns:
-        world.cells[key] = world.sides[key][0] = memoryview(outcome.codes(key))  # type: ignore[assignment,arg-type]
+        cells: Any = outcome.codes(key).data
+        world.cells[key] = world.sides[key][0] = cells
     for name in outcome.plan.quantities:
         world.values[name] = None if outcome.why_undefined(name) else outcome.texts.encode(outcome.value(name))
     return world

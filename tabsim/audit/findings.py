@@ -78,7 +78,10 @@ class Examiner:
             return None
         else:
             kind, expected = CARRIED, later.expected
-            why = f"It follows from the figures before it, but they hold an error; without that it is {self._said(key, expected)}."
+            why = (
+                "It follows from the figures before it, but they hold an error; without that it is "
+                f"{self._said(key, expected)}."
+            )
         address = self.grid.address(self.rows[row], self.columns[key])
         return Finding(
             row + 1, column.name, address, self._found(key, verdict, entry), self._value(key, expected), kind, why
@@ -149,7 +152,7 @@ class Examiner:
         else:
             return None
         test = working(self.world, until, end_of(MAIN), row - 1, "until").removesuffix(" = 1").removesuffix(" = 0")
-        seen = ("a row", "no row")[:: 1 if address else -1]
+        seen = ("a row", "no row") if address else ("no row", "a row")
         return Finding(row + 1, self.plan.columns[key].name, address, *seen, ERROR, f"In row {row}, {test} {cause}")
 
     def _summary(self, key: Any, entry: Entry, row: int, at: int) -> Finding | None:
@@ -165,11 +168,17 @@ class Examiner:
         if verdict.state == WRONG and not (entry.is_error and self.error_cells):
             kind, expected = ERROR, verdict.expected
             cause = causes.copying_slip(entry, self._said("", expected))
-            why = f"{working(self.world, formula, name if isinstance(key, str) else '', 0, title)}, not {entry.text.rstrip('.')}."
+            why = (
+                f"{working(self.world, formula, name if isinstance(key, str) else '', 0, title)}, not "
+                f"{entry.text.rstrip('.')}."
+            )
             why += f" Likely cause: {cause}." * bool(cause)
         else:
             kind, expected = CARRIED, later.expected
-            why = f"{title[0].upper()}{title[1:]} follows from the table, which holds an error; without that it is {self._said('', expected)}."
+            why = (
+                f"{title[0].upper()}{title[1:]} follows from the table, which holds an error; without that it is "
+                f"{self._said('', expected)}."
+            )
         return Finding(
             None,
             name,

@@ -102,7 +102,10 @@ class Gradebook(Printable):
             sheet = book.sheet("Gradebook")
             sheet.widths(widths)
             sheet.title(f"Gradebook: {self.title}")
-            rule = "A cell of the table earns a mark if it follows from the student's own earlier figures, so one slip costs one mark."
+            rule = (
+                "A cell of the table earns a mark if it follows from the student's own earlier figures, so one slip "
+                "costs one mark."
+            )
             sheet.paragraph(1, widths, f"{self._summary()} {rule}")
             table: list[list[Any]] = []
             for line in self.lines:

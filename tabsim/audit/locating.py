@@ -9,8 +9,10 @@ from tabsim.reading.grid import Grid
 
 _HEADING_DEPTH, _LONGEST_GAP, _MOST_BLOCKS = 4, 4, 40
 _FOOTER_WORDS = {
-    "total": "totals?|sums?|sub ?total|grand total|σ|∑|summe|gesamt|somme|suma|soma|totale|totaal|jumlah|toplam|итого|всего|合计",
-    "average": "averages?|avg|ave|mean|mittelwert|mittel|durchschnitt|moyenne|promedio|media|média|rata-rata|среднее|平均",
+    "total": "totals?|sums?|sub ?total|grand total|σ|∑|summe|gesamt|somme|suma|soma|totale|"
+    "totaal|jumlah|toplam|итого|всего|合计",
+    "average": "averages?|avg|ave|mean|mittelwert|mittel|durchschnitt|moyenne|promedio|"
+    "media|média|rata-rata|среднее|平均",
     "min": "min|minimum|least",
     "max": "max|maximum|most",
     "count": "count",
@@ -77,14 +79,20 @@ def _block(
             break
         band.insert(0, numbers[k])
     repeated = [{c: entry.text for c, entry in grid.rows[row].items() if c in core} for row in band]
-    rows = [numbers[at]]
+    rows, interruptions = [numbers[at]], set[str]()
     for k in range(at + 1, len(numbers)):
         entries = grid.rows[numbers[k]]
         if figures[k] or any(entry.text.casefold() in texts for entry in entries.values()):
-            if numbers[k] - numbers[k - 1] > _LONGEST_GAP:
+            # Headings alone are repeated at a page break; with a title, they start another table.
+            if numbers[k] - rows[-1] > _LONGEST_GAP + len(band) or len(interruptions) > 1:
                 break
             rows.append(numbers[k])
-        elif {c: entry.text for c, entry in entries.items() if c in core} not in repeated and len(entries) > 1:
+            interruptions.clear()
+        elif {c: entry.text for c, entry in entries.items() if c in core} in repeated:
+            interruptions.add("headings")
+        elif len(entries) == 1:
+            interruptions.add("title")
+        else:
             break
     columns = sorted({c for row in (*band, *rows[:50]) for c in grid.rows[row]})
     return Block(grid, rows, _headings(grid, band, columns), band)
@@ -108,9 +116,14 @@ def _headings(grid: Grid, band: list[int], columns: list[int]) -> dict[int, tupl
     return {column: tuple(texts) for column, texts in lines.items()}
 
 
-def body(block: Block, columns: Collection[int], numeric: Collection[int], always: Collection[int]) -> list[int]:
-    """The rows of the table that has these columns. `always` are those, such as random numbers, that no total has."""
-    grid, rows = block.grid, []
+def body(
+    block: Block, columns: Collection[int], numeric: Collection[int], always: Collection[int], counter: int | None
+) -> list[int]:
+    """The rows of the table that has these columns. `always` are those, such as random numbers, that no total has.
+
+    `counter` numbers the rows; where it starts again after a gap, so does another table.
+    """
+    grid, rows = block.grid, list[int]()
     for row in block.rows:
         entries = grid.rows[row]
         own = [entries[column] for column in columns if column in entries]
@@ -123,6 +136,13 @@ def body(block: Block, columns: Collection[int], numeric: Collection[int], alway
         if rows and (labelled or any(footer_word(entries.get(c)) for c in numeric) or (is_sparse and has_words)):
             break
         if rows and is_sparse and (label := entries.get(min(columns) - 1)) and len(label.text) > 9 and label.is_words:
+            break
+        if (
+            len(rows) > 1
+            and counter is not None
+            and [grid.rows[r][counter].number for r in (rows[0], row) if counter in grid.rows[r]] == [1, 1]
+            and row - rows[-1] > 1
+        ):
             break
         if own:
             rows.append(row)

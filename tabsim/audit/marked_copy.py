@@ -22,7 +22,10 @@ _MARKS = {
     CARRIED: ("→", {"bg_color": "#FFEB9C", "italic": True, "border": 3, "border_color": "#7F6000"}),
     MISSING: ("?", {"bg_color": "#D9D9D9", "bold": True, "border": 4, "border_color": "#000000"}),
 }
-_KEY = "✗ an error     → follows from an earlier error     ? missing. Each has a comment, and a line on the Findings sheet."
+_KEY = (
+    "✗ an error     → follows from an earlier error     ? missing. Each has a comment, and a line on the Findings "
+    "sheet."
+)
 _MOST_COMMENTS = 2000
 
 

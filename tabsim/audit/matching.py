@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from tabsim.audit import headings
-from tabsim.audit.checking import INPUT, MISSING, RIGHT, WRONG, Paper, Reading, is_numbering
+from tabsim.audit.checking import INPUT, MISSING, RIGHT, WRONG, Paper, Reading, is_numbering, is_whole_draw
 from tabsim.audit.figures import nominal
 from tabsim.audit.locating import Block, footer_word
 from tabsim.audit.written import Reader
@@ -12,7 +12,6 @@ from tabsim.display import CLOCK
 from tabsim.engine.settings import Settings
 from tabsim.errors import TabsimError, listed, suggestion
 from tabsim.formula.kinds import Kind
-from tabsim.formula.nodes import is_call
 from tabsim.model.binding import find_column
 from tabsim.model.parts import MAIN, Column
 from tabsim.model.plan import Plan
@@ -49,14 +48,7 @@ def mapped_columns(plan: Plan, block: Block, mapping: Mapping[str, str]) -> dict
             raise TabsimError(
                 f"--map {theirs}={ours}: the model has no column {ours!r}", suggestion(ours, names, "columns")
             )
-        tests = (
-            lambda at: block.heading(at).casefold().split() == theirs.casefold().split(),  # noqa: B023
-            lambda at: block.grid.column_name(at) == theirs.upper(),  # noqa: B023
-            lambda at: any(
-                headings.normal(text) == headings.normal(theirs) for text in (block.heading(at), *block.headings[at])
-            ),  # noqa: B023
-        )
-        places = next(filter(None, ([at for at in block.headings if test(at)] for test in tests)), [])
+        places = _columns_called(block, theirs)
         if len(places) != 1:
             names = [block.heading(at) or block.grid.column_name(at) for at in block.headings]
             cause = f"{listed(map(block.grid.column_name, places))} all have" if places else "no column has"
@@ -68,15 +60,28 @@ def mapped_columns(plan: Plan, block: Block, mapping: Mapping[str, str]) -> dict
     return found
 
 
+def _columns_called(block: Block, name: str) -> list[int]:
+    """By exact heading, or else by letter, or else by a heading that is nearly the same."""
+    exact = [at for at in block.headings if block.heading(at).casefold().split() == name.casefold().split()]
+    lettered = [at for at in block.headings if block.grid.column_name(at) == name.upper()]
+    spellings = {at: map(headings.normal, (block.heading(at), *lines)) for at, lines in block.headings.items()}
+    return exact or lettered or [at for at, known in spellings.items() if headings.normal(name) in known]
+
+
 class Matcher:
     def __init__(self, plan: Plan, settings: Settings, held: bool, block: Block, mapping: Mapping[str, str]) -> None:
         self.plan, self.settings, self.held, self.block = plan, settings, held, block
         self.forced = mapped_columns(plan, block, mapping)
         self.ours = [column for column in plan.tables[MAIN].columns if not column.is_helper]
-        self.theirs = [at for at in block.headings if at not in self.forced][:_MOST_COLUMNS]
+        free = [at for at in block.headings if at not in self.forced]
+        if len(free) > _MOST_COLUMNS:
+            # Too many to weigh each against each, so the model's own names are simply taken.
+            names = {column.name: column.key for column in self.ours if column.key not in self.forced.values()}
+            self.forced |= {at: names.pop(block.heading(at)) for at in free if block.heading(at) in names}
+        self.theirs = [at for at in free if at not in self.forced][:_MOST_COLUMNS]
         self.prior = {
-            (column.key, at): headings.likeness(block.headings[at], names)
-            for column, names in zip(self.ours, map(headings.names_of, self.ours))
+            (column.key, at): headings.likeness(block.headings[at], known)
+            for column, known in zip(self.ours, map(headings.names_of, self.ours))
             for at in self.theirs
         }
         self.rows: list[int] = []
@@ -161,7 +166,7 @@ class Matcher:
         times = [entry.number or 0.0 for entry in entries if entry.is_time and (entry.number or 0) >= 120]
         clocks = [self.settings.parameters.get(q.name) for q in self.plan.quantities.values() if q.format == CLOCK]
         if any(column.format == CLOCK for column in self.ours):
-            return [0.0] + [-value for value in clocks if isinstance(value, float) and not times][:1]
+            return [0.0, *(-value for value in clocks if isinstance(value, float) and not times)][:2]
         return list(dict.fromkeys([0.0, *(min(times) // step * step for step in (60, 30) if times)]))
 
     def _by_heading(self) -> tuple[Assignment, Assignment]:
@@ -239,9 +244,7 @@ class Matcher:
         for column in self._search_order():
             if column.key in fixed:
                 continue
-            is_input = bool(column.draw or column.given or not column.formula) or is_call(
-                column.formula and column.formula.tree, "WHOLE.INV"
-            )
+            is_input = bool(column.draw or column.given or not column.formula) or is_whole_draw(column)
             grown = list(beam)
             for _, columns in beam:
                 if self.tried < _MOST_CELLS_TRIED:

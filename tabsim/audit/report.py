@@ -106,7 +106,8 @@ class Audit(Printable):
             found = self._examination
             grid = found.match.block.grid
             page.append(
-                f"Read {counted(len(found.rows), 'row')} {'across' if grid.across else 'down'} from {grid.place(found.rows[0], min(found.match.columns.values()))}:"
+                f"Read {counted(len(found.rows), 'row')} {'across' if grid.across else 'down'} from "
+                f"{grid.place(found.rows[0], min(found.match.columns.values()))}:"
             )
             page.append(
                 TextTable(

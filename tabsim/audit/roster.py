@@ -15,6 +15,7 @@ _NAME_HEADINGS = [
     r"(first|given|fore) ?names?|vorname|prénom",
     r"(last|family|sur) ?names?|nachname|apellidos?",
 ]
+_OTHER_HEADINGS = r"(student )?(id|e-?mail|user ?name|number)"
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
@@ -47,6 +48,10 @@ def _under_headings(rows: list[dict[int, Entry]]) -> list[str] | None:
             for p in _NAME_HEADINGS
         )
         columns = [first, last if last is not None else full] if first is not None else [full, last]
+        if columns == [None, None]:
+            columns = [
+                next((at for at, e in row.items() if re.fullmatch(_OTHER_HEADINGS, e.text, re.IGNORECASE)), None)
+            ]
         if any(at is not None for at in columns):
             names = [
                 " ".join(line[at].text for at in columns if at is not None and at in line) for line in rows[top + 1 :]

@@ -26,7 +26,8 @@ def _stated(entry: Entry) -> tuple[str, Entry] | None:
 
 
 def footers(plan: Plan, match: Match, rows: list[int]) -> dict[tuple[str, str], Placed]:
-    grid, found = match.block.grid, {}
+    grid = match.block.grid
+    found: dict[tuple[str, str], Placed] = {}
     columns = {key: at for key, at in match.columns.items() if Kind.NUMBER in plan.kind(key)}
     low, high = min(match.columns.values()) - 2, max(match.columns.values())
     below = [row for row in grid.rows if row > rows[-1] and any(low <= at <= high for at in grid.rows[row])]

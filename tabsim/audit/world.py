@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, MutableSequence, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -165,7 +166,7 @@ def _branch(name: str, parts: list[Worker], world: World, row: int) -> Figure:
             return parts[taken](world, row)
         choices = [taken, 3 - taken] if may_be(selector, 0.0) else [1]
     chosen = [parts[int(k)] for k in choices if 1 <= k < len(parts)]
-    return _any_of([lambda part=part: part(world, row) for part in chosen])  # type: ignore[misc]
+    return _any_of([partial(part, world, row) for part in chosen])
 
 
 def _guarded(name: str, parts: list[Worker], world: World, row: int) -> Figure:
@@ -219,7 +220,7 @@ def _picked(name: str, cells: Range, parts: list[Worker], world: World, row: int
     k = parts[0](world, row) if parts else float(length)
     if not isinstance(k, Spread) and k < HUGE:
         return pick(integer(snapped(k)))
-    return _any_of([lambda k=k: pick(k) for k in _numbers(k)])  # type: ignore[misc]
+    return _any_of([partial(pick, each) for each in _numbers(k)])
 
 
 class _Applied:

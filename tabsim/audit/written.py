@@ -68,9 +68,13 @@ class Reader:
             )
             if self.part.format == CLOCK:
                 # Afternoons are written 1:10, and a sheet's h:mm drops the seconds rather than round them.
-                times = [value + 720 * k for k in range(1 if entry.text[-1].isalpha() else 4)] + [value + 1440]
+                times = [value + 720 * k for k in range(1 if entry.text[-1].isalpha() else 4)] + [
+                    value + 1440,
+                    value % 1440,
+                ]
                 return [(time, half) for time in times]
-            return [((value - self.origin * self.counts_from_origin + 720 * k) / unit, half / unit) for k in (0, 1)]
+            start = self.origin * self.counts_from_origin
+            return [((time - start) / unit, half / unit) for time in (value, value + 720, value % 1440)]
         if self.bare_digits:
             return [(value / 10**self.bare_digits, half / 10**self.bare_digits)]
         if entry.unit in _MINUTES and self.part.unit.lower() in _MINUTES:

@@ -30,7 +30,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     parser = build_parser()
-    args = parser.parse_args(arguments)
+    args, rest = parser.parse_known_args(arguments)
+    # argparse loses files that come after an option.
+    if "tables" in args and not any(word.startswith("--") for word in rest):
+        args.tables += rest
+    elif rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if "handler" not in args:
         parser.print_help()
         return 0

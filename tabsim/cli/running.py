@@ -38,6 +38,10 @@ def run(args: Arguments) -> int:
     """Work a model's table out, and write its workbook."""
     model = load(args.model)
     path = shared.model_target(args, model, suffixes=(".xlsx", ".csv"))
+    if path and path.suffix.lower() == ".xlsx" and args.rows and args.rows > 0:
+        from tabsim.workbook.export import check_size
+
+        check_size(model._plan, model._plan.capacities(args.rows, need_data=False), path)
     options = {
         "random": args.random,
         "replication": args.replication,
@@ -54,7 +58,7 @@ def run(args: Arguments) -> int:
         result.to_excel(path)
 
     def data() -> dict[str, object]:
-        figures = {"results": result.results, "theory": result.theory}
+        figures: dict[str, object] = {"results": result.results, "theory": result.theory}
         if args.results_only:
             return dict(figures)
         return {

@@ -123,11 +123,11 @@ def worksheet(args: Arguments) -> int:
         path = args.output or Path("outputs", f"{source.name}-worksheet.xlsx")
         path = path if path.suffix else path / f"{source.name}-worksheet.xlsx"
         jobs = [("", args.seed, path, path.with_name(f"{path.stem.removesuffix('-worksheet')}-key.xlsx"))]
-    runs = [model.run(**options | {"seed": seed}) for _, seed, _, _ in jobs]
+    runs = [model.run(rows=args.rows, seed=seed, parameters=options["parameters"]) for _, seed, _, _ in jobs]
     writes = bool(args.output or not args.json)
     for each in (each for _, _, *pair in jobs for each in pair if writes):
         files.check_target(each, inputs, [".xlsx"])
-        check_size(runs[0]._outcome.plan, runs[0]._outcome.settings, each)
+        check_size(runs[0]._outcome.plan, runs[0]._outcome.settings.capacities, each)
     for (name, _, exercise, key), run in zip(jobs, runs if writes else []):
         write_worksheet(run._outcome, exercise, name, inputs)
         run.to_excel(key)

@@ -105,3 +105,7 @@ def formula_states(seed: int, name: str, rows: int) -> list[int]:
     for _ in range(rows):
         states.append(states[-1] * LEHMER_MULTIPLIER % LEHMER_MODULUS)
     return states
+
+
+def formula_fractions(seed: int, name: str, rows: int) -> NDArray[np.float64]:
+    return np.array([state / LEHMER_MODULUS for state in formula_states(seed, name, rows)[4:]])

@@ -27,7 +27,7 @@ def given_values(column: Column, settings: Settings) -> tuple[Value, ...]:
 def seeded_fractions(column: Column, settings: Settings) -> Floats:
     rows = settings.capacities[column.table]
     if settings.random == "seeded":
-        return np.array(fractions.formula_states(settings.seed, column.seed_name, rows)[4:]) / fractions.LEHMER_MODULUS
+        return fractions.formula_fractions(settings.seed, column.seed_name, rows)
     return fractions.fractions(settings.seed, column.seed_name, rows, settings.replication, settings.sampling)
 
 

@@ -29,7 +29,8 @@ def python_seconds(plan: Plan, settings: Settings) -> float:
     code, sizes = program_of(plan).code, settings.capacities
     scanned = sum(length_of(cells, plan, settings) * sizes.get(table or "", 1) for cells, table in code.loops)
     with located(file=plan.source.file):
-        limits.RESCANS.check(scanned)
+        # A model that joins or sorts text cannot be compiled, and scans a hundred times as slowly.
+        limits.RESCANS.check(scanned * (1 if code.compilable else 100))
     indexed = sum(length_of(cells, plan, settings) for ranges, _ in code.indexed.values() for cells in ranges)
     cells = sum(sizes[column.table] for column in plan.columns.values())
     return _PER_RUN + cells * _PER_CELL + indexed * _PER_INDEXED_ROW + scanned * _PER_SCANNED_ROW
@@ -139,7 +140,8 @@ class Outcome:
         notices = plan.source.notices
         for row, names in sorted(self._first_seeded_rows().items()):
             notices.append(
-                f"The recipe's own numbers for {listed(names)} run out: from row {row:,} they come from seed {settings.seed}."
+                f"The recipe's own numbers for {listed(names)} run out: from row {row:,} they come from seed "
+                f"{settings.seed}."
             )
         for name, table in plan.tables.items():
             if table.until and not self.reached_until(name):

@@ -31,7 +31,7 @@ def sign(x: float) -> float:
 def _rounded(x: float, digits: float, direction: int) -> float:
     if not abs(digits) <= 20:
         return NAN
-    scale = 10.0 ** floor(abs(digits))
+    scale = math.pow(10.0, floor(abs(digits)))
     size = abs(x) * scale if digits >= 0 else abs(x) / scale
     if size >= 1e15:
         return x

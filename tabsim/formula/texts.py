@@ -5,7 +5,6 @@ import re
 
 from tabsim import limits
 from tabsim.display import Value
-from tabsim.errors import TabsimError
 from tabsim.formula.arithmetic import HUGE
 
 _FIRST = 2.0**1000
@@ -22,6 +21,7 @@ class Texts:
         self.codes: dict[str, float] = dict(other.codes) if other else {}
         self._texts: dict[float, str] = dict(other._texts) if other else {}
         self._words: dict[str, tuple[float, int]] = dict(other._words) if other else {}
+        self._joined = 0
 
     def encode(self, value: Value) -> float:
         if not isinstance(value, str):
@@ -45,10 +45,11 @@ class Texts:
     def join(self, left: float, right: float) -> float:
         """The `&` operator; infinity if the text would be too long."""
         text = self._spelled(left) + self._spelled(right)
-        try:
-            limits.TEXT_LENGTH.check(len(text))
-        except TabsimError:
+        if len(text) > limits.TEXT_LENGTH.most:
             return math.inf
+        if text not in self.codes:
+            self._joined += len(text)
+            limits.JOINED_TEXT.check(self._joined)
         return self.encode(text)
 
     def order(self, left: float, right: float) -> float:

@@ -166,7 +166,8 @@ def _check_curve(distribution: Distribution, entry: Fields) -> None:
         raise entry.fault("a cumulative table is read with a fraction", "Remove digits and closed.", "cumulative")
     if chances[0] != 0 or abs(chances[-1] - 1) > 1e-9 or any(a > b for a, b in pairwise(chances)):
         raise entry.fault(
-            f"cumulative must rise from 0 to 1 and never fall, and it runs from {plain(chances[0])} to {plain(chances[-1])}",
+            f"cumulative must rise from 0 to 1 and never fall, and it runs from {plain(chances[0])} to "
+            f"{plain(chances[-1])}",
             "It interpolates between the values, so start with the least possible value at 0.",
             "cumulative",
         )

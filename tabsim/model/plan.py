@@ -91,7 +91,8 @@ class Plan:
                 return min(sizes) if name == "MIN" else sum(sizes) if name == "+" else math.prod(sizes)
         raise TabsimError(
             f"rows cannot use {show(node)}, because a sheet's length is fixed when it is written",
-            "Use numbers, +, *, MIN, and ROWS(x) of an earlier table. To follow a parameter, give ample rows and `until`.",
+            "Use numbers, +, *, MIN, and ROWS(x) of an earlier table. To follow a parameter, give ample rows and "
+            "`until`.",
             place=rows.place,
         )
 
@@ -162,8 +163,16 @@ class Plan:
         for formula in self.formulas:
             with located(place=formula.place):
                 for node in walk(formula.tree):
+                    if is_call(node, "IF", "IFERROR") and ranges_in(node) and not ranges_in(node.args[0]):
+                        self._check_choice_of_ranges(node)
                     if isinstance(node, Call) and node.name in FUNCTIONS and FUNCTIONS[node.name].reads_ranges:
                         self._check_aggregate(node)
+
+    @staticmethod
+    def _check_choice_of_ranges(node: Call) -> None:
+        if node.name == "IFERROR" or not all(map(ranges_in, node.args[1:])):
+            mend = "Choose outside the aggregate, as in IF(test, SUM(ABOVE(x)), 0)."
+            raise TabsimError(f"{show(node)} is sometimes a range and sometimes one value", mend)
 
     def _check_aggregate(self, node: Call) -> None:
         added: list[Node | None] = [arg for arg in node.args if ranges_in(arg)]
@@ -177,9 +186,9 @@ class Plan:
                     raise TabsimError(f"{show(cells)} cannot be compared with the text {show(operand)}", mend)
         elif not (FUNCTIONS[node.name].statistic or is_call(node, "SUMPRODUCT", "NPV")):
             return
-        for cells in added:
-            if cells and Kind.LOGICAL in self.kind(cells):
-                name = cells.source if isinstance(cells, Range) and cells.span == "all" else show(cells)
+        for each in added:
+            if each and Kind.LOGICAL in self.kind(each):
+                name = each.source if isinstance(each, Range) and each.span == "all" else show(each)
                 raise TabsimError(
                     f"{node.name} over TRUE and FALSE skips them in Excel but counts them in LibreOffice",
                     f"Count with COUNTIF({name}, TRUE), or make the values 1 and 0 with IF(test, 1, 0) or --(test).",
@@ -264,5 +273,6 @@ class Plan:
                 "text" if Kind.TEXT in kind else "TRUE or FALSE" if Kind.LOGICAL in kind else "a number, such as 1200.5"
             )
             raise TabsimError(f"{parameter.name} cannot be {str(written)[:50]!r}", f"It must be {wanted}.")
-        check_bounds(parameter, value)
-        return value
+        checked: Value = value
+        check_bounds(parameter, checked)
+        return checked

@@ -1,6 +1,7 @@
 """A recipe's keys, checked and turned into parts. The names in its formulas are not yet bound."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from tabsim import limits
 from tabsim.display import CLOCK, Value, plain
@@ -55,6 +56,7 @@ def read_recipe(source: Source) -> Recipe:
     recipe = Recipe(source, title, top.text("description").strip(), top.whole("seed", 1, 0, LARGEST_SEED))
     sections = [top.section(key) for key in ("parameters", "distributions", "results")]
     limits.NAMES.check(sum(len(section.data) for section in sections))
+    limits.ALL_FORMULAS.check(_formula_length(source.data))
     owners = _Owners()
     for name, entry in sections[0].named("parameter", "value"):
         recipe.quantities[owners.claim(name, entry)] = _parameter(name, entry)
@@ -73,6 +75,16 @@ def read_recipe(source: Source) -> Recipe:
     recipe.charts = [_chart(entry) for entry in top.each("charts", "chart")]
     recipe.correlations = [_correlation(recipe, entry) for entry in top.each("correlations", "correlation")]
     return recipe
+
+
+def _formula_length(table: dict[str, Any], holds_formulas: bool = False) -> int:
+    """Counted before any is parsed, since parsing is what takes the time."""
+    return sum(
+        _formula_length(value, key in ("columns", "results")) if isinstance(value, dict) else len(value)
+        for key, value in table.items()
+        if isinstance(value, dict)
+        or (isinstance(value, str) and (holds_formulas or key in ("formula", "first", "theory", "until", "rows")))
+    )
 
 
 class _Owners(dict[str, str]):

@@ -13,6 +13,8 @@ from tabsim.errors import TabsimError, located
 from tabsim.model.fields import Fields, key_lines
 
 _LIST_KEYS = {"values", "probabilities", "frequencies", "cumulative", "observed", "numbers"}
+# TOML's strings and comments, closed or not.
+_QUOTED = r'"""[\s\S]*?"""|' + r"'''[\s\S]*?'''|" + r'"(?:\\.|[^"\\\n])*+"?|' + r"'[^'\n]*+'?|#.*"
 _TOML_MENDS = [
     (r"[“”‘’„]", 'Curly quotes do not work in a recipe. Type straight ones: "like this".'),
     (
@@ -64,12 +66,14 @@ def quote_names(text: str) -> str:
     def quoted(found: re.Match[str]) -> str:
         return found[0] if found[0].isascii() or not found["word"] else f'"{found[0]}"'
 
-    skipped = r'"""[\s\S]*?"""|' + r"'''[\s\S]*?'''|" + r'"(?:\\.|[^"\\\n])*"|' + r"'[^'\n]*'|#.*"
     key = r"(?P<word>(?<![\w-])[\w\u0300-\u036f\u0900-\u0e7f-]++(?=[ \t]*(?:[=.]|\][ \t]*(?:#|$))))"
-    return text if text.isascii() else re.sub(f"{skipped}|{key}", quoted, text, flags=re.MULTILINE)
+    return text if text.isascii() else re.sub(f"{_QUOTED}|{key}", quoted, text, flags=re.MULTILINE)
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    # The time to read a dotted key grows with the square of its length.
+    if re.search(r"\.(?:[^.,=\n]*+\.){20}", re.sub(_QUOTED, "q", text)):
+        raise TabsimError("a key has more than 20 parts", "Look for a missing quote or comma.")
     try:
         return tomllib.loads(quote_names(text.replace("\xa0", " ")))
     except (ValueError, RecursionError) as error:

@@ -9,6 +9,7 @@ from tabsim.reading.grid import Grid, letter
 from tabsim.reading.sheets import NOT_STORED, choose_sheets
 
 FOOTER = re.compile(r"(grand )?(totals?|sum|average|avg|mean)\W*", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]\D{0,20}[)\]]|min(ute)?s?|h(ou)?rs?|sec(ond)?s?|days?|units?|k?[gm]|[%$€£-]", re.IGNORECASE)
 CLASS = re.compile(r"(-?[0-9][0-9.,]*) ?(?:-|–|—|to|\.\.|-<) ?(-?[0-9][0-9.,]*)")
 
 
@@ -86,6 +87,8 @@ def data_columns(grids: list[Grid], sheet: str | None, heading: str | None = Non
     if top is None:
         top = _last_heading_row(grid)
     rows = [row for row in grid.rows if row > top]
+    if top >= 0 and rows and all(_UNIT.fullmatch(entry.text) for entry in grid.rows[rows[0]].values()):
+        grid.remarks.append(f"Row {rows.pop(0) + 1} was read as units.")
     while rows and any(FOOTER.fullmatch(entry.text) for entry in grid.rows[rows[-1]].values()):
         grid.remarks.append(f"Row {rows.pop() + 1} is a total or an average, and is not read as data.")
     headings = grid.rows.get(top, {})
@@ -113,7 +116,9 @@ def _last_heading_row(grid: Grid) -> int:
         early = [row for row in figures if row < words[-1]]
         if all(any(entry.is_words for entry in grid.rows[row].values()) for row in early) and len(early) < 4:
             first = next(row for row in figures if row > words[-1])
-    return max((row for row in grid.rows if row < first), default=-1)
+    above = [row for row in grid.rows if row < first]
+    has_units = len(above) > 1 and all(_UNIT.fullmatch(entry.text) for entry in grid.rows[above[-1]].values())
+    return above[-1 - has_units] if above else -1
 
 
 def _key(heading: str) -> str:

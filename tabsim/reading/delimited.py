@@ -17,7 +17,7 @@ _DECIMAL_COMMA = re.compile(r"\s*-?[0-9]+,[0-9]+\s*")
 
 def read_text(text: str, decimal: str = "") -> Grid:
     limits.CELLS_READ.check(max(map(text.count, "\n,;\t|")))
-    lines = text.split("\n")
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     if stated := re.fullmatch(r'"?sep=([,;\t|])"?\s*', lines[0], re.IGNORECASE):
         separator, lines[0] = stated[1], ""
     else:
@@ -132,7 +132,8 @@ def _aligned(lines: list[str]) -> list[list[str]]:
         row = [""] * full
         for cell in cells:
             middle = (cell.start() + cell.end()) / 2
-            nearest = min(range(full), key=lambda column: abs(centres[column] - middle))  # noqa: B023
+            gaps = [abs(centre - middle) for centre in centres]
+            nearest = gaps.index(min(gaps))
             row[nearest] = f"{row[nearest]} {cell[0]}"
         rows.append(row)
     return rows

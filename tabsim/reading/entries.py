@@ -13,7 +13,8 @@ _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)|Err:\d+")
 _CURRENCY = r"(?:[$€£¥₹₩₽₺]|R\$|US\$|Rs\.?|Rp\.?|RM|USD|EUR|GBP|INR|CHF|kr\.?)"
 _NUMBER = re.compile(
     rf"(?P<open>\()?(?P<sign>[+-]?) ?(?P<currency>{_CURRENCY})? ?(?P<inner>[+-]?)"
-    r"(?P<body>[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]+)?|[0-9][0-9.,]*|[.,][0-9]+)(?:[eE](?P<exponent>[+-]?[0-9]{1,3}))?"
+    r"(?P<body>[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]+)?|[0-9][0-9.,]*|[.,][0-9]+)"
+    r"(?:[eE](?P<exponent>[+-]?[0-9]{1,3}))?"
     rf" ?(?P<percent>%)?(?P<unit>{_CURRENCY}|/-|[^\W\d_]{{1,12}}\.?(?:/[^\W\d_]{{1,8}})?)?(?(open)\))(?P<trailing>-)?",
     re.IGNORECASE,
 )

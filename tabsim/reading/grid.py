@@ -56,6 +56,7 @@ class Grid:
         if entry and entry.doubtful:
             raise TabsimError(
                 f"{entry.text} is ambiguous: its mark may be a decimal mark or may group thousands",
-                'Say which mark the decimals have, with --decimal point or --decimal comma (decimal = "..." in a recipe).',
+                'Say which mark the decimals have, with --decimal point or --decimal comma (decimal = "..." in a '
+                "recipe).",
                 place=self.place(row, column),
             )

@@ -119,7 +119,7 @@ def _xlsx_grids(data: bytes, archive: zipfile.ZipFile, mark: str) -> list[Grid]:
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     grids, count = [], 0
     for sheet in book.worksheets:
-        xml = archive.read(sheet._worksheet_path)  # type: ignore[union-attr]
+        xml = archive.read(sheet._worksheet_path)  # type: ignore[attr-defined]
         count += xml.count(b"</c>")
         limits.CELLS_READ.check(count)
         grid = Grid(sheet.title, hidden=sheet.sheet_state != "visible")

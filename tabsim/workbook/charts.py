@@ -141,7 +141,7 @@ class _Plot:
         )
         return made
 
-    def x_bounds(self, xs: list[float]) -> dict[str, float]:
+    def x_bounds(self, xs: list[float]) -> dict[str, Any]:
         key = self.chart.x
         if key in self.layout.clocks:
             return {"min": math.floor(min(xs) * 24) / 24}

@@ -10,7 +10,6 @@ from typing import Any
 from tabsim import files, limits
 from tabsim.engine.frames import native, reported_columns
 from tabsim.engine.runner import Outcome
-from tabsim.engine.settings import Settings
 from tabsim.errors import TabsimError, located
 from tabsim.model.parts import MAIN
 from tabsim.model.plan import Plan
@@ -26,18 +25,18 @@ from tabsim.workbook.table_sheet import TableSheet
 _ROOM_FOR_HEADINGS = 30
 
 
-def check_size(plan: Plan, settings: Settings, path: Path) -> None:
+def check_size(plan: Plan, capacities: dict[str, int], path: Path) -> None:
     with located(file=str(path)):
-        longest = max(settings.capacities.values())
+        longest = max(capacities.values())
         if longest > limits.SHEET_ROWS.most - _ROOM_FOR_HEADINGS:
             cause = f"a table of {longest:,} rows is too long for a sheet, which has {limits.SHEET_ROWS.most:,} in all"
             raise TabsimError(cause, "Use fewer rows, write a .csv file, or print only the results with --json.")
-        limits.WORKBOOK_CELLS.check(sum(settings.capacities[column.table] for column in plan.columns.values()))
+        limits.WORKBOOK_CELLS.check(sum(capacities[column.table] for column in plan.columns.values()))
 
 
 def write_workbook(outcome: Outcome, path: Path) -> None:
     plan = outcome.plan
-    check_size(plan, outcome.settings, path)
+    check_size(plan, outcome.settings.capacities, path)
     with writing(path, plan.recipe.title, plan.source.inputs) as book:
         layout = Layout(book, outcome)
         warnings, sources = write_inputs(layout), RandomSources(layout)

@@ -130,7 +130,7 @@ class Translator:
         return any(cells.span == "all" and self.plan.tables[cells.owner].until for cells in ranges_in(node))
 
     def needs_mask(self, node: Node) -> bool:
-        """Whether rows after `until` would count: typed values are only hidden there, and arithmetic fails on the rest."""
+        """Whether rows after `until` would count: typed values are only hidden there, and arithmetic fails."""
         is_typed = not isinstance(node, Range) or (node.span == "all" and self.layout.has_typed_cells(node.source))
         return is_typed and self.has_empty_rows(node)
 

@@ -11,6 +11,7 @@ from tabsim.engine.runner import Outcome
 from tabsim.formula.arithmetic import HUGE
 from tabsim.model.parts import MAIN, Quantity, Table
 from tabsim.workbook.book import Area, Book, Sheet
+from tabsim.workbook.rules import legal_name
 
 MINUTES_A_DAY = 1440
 _FEWEST_RESULTS_ACROSS = 8
@@ -50,8 +51,8 @@ class Layout:
                 self.sheets[name] = book.sheet(table.label + " table" * (table.label.lower() in ("notes", "tabsim")))
         self.tables = {name: self._place(table) for name, table in self.plan.tables.items()}
         named = [q.name for q in self.plan.quantities.values() if q.role != "footer"]
-        # The recipe's own names go first, so that none is displaced by a made-up one.
-        self.names = {name: book.reserve(name) for name in sorted(named, key=lambda name: "." in name)}
+        # Names that Excel allows go first, so that none is displaced by an altered one.
+        self.names = {name: book.reserve(name) for name in sorted(named, key=lambda name: legal_name(name, ()) != name)}
         self.formats = {key: column_format(outcome, column) for key, column in self.plan.columns.items()}
         self.formats |= {name: quantity_format(outcome, q) for name, q in self.plan.quantities.items()}
         self.clocks = self._clocks()

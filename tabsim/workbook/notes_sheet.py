@@ -70,7 +70,10 @@ def rule_in_words(outcome: Outcome, column: Column) -> str:
     rule = column.formula.text + (f"; in row 1, {column.first.text}" if column.first else "")
     if not given:
         return rule
-    return f"{'Not needed' if column.serves else 'Given'} in the first {counted(given, 'row').removeprefix('1 ')}; otherwise {rule}"
+    return (
+        f"{'Not needed' if column.serves else 'Given'} in the first {counted(given, 'row').removeprefix('1 ')}; "
+        f"otherwise {rule}"
+    )
 
 
 def _about(layout: Layout) -> list[str]:
@@ -78,8 +81,14 @@ def _about(layout: Layout) -> list[str]:
     settings = outcome.settings
     source = {
         "fixed": f"The random numbers are stored, from seed {settings.seed}",
-        "live": f"The random numbers are drawn again at each recalculation (F9). The stored figures are from seed {settings.seed}",
-        "seeded": f"The random numbers come from a generator in formulas. Change seed {settings.seed} on Inputs for another run",
+        "live": (
+            "The random numbers are drawn again at each recalculation (F9). The stored figures are from seed "
+            f"{settings.seed}"
+        ),
+        "seeded": (
+            f"The random numbers come from a generator in formulas. Change seed {settings.seed} on Inputs for "
+            "another run"
+        ),
     }[settings.random]
     if not settings.fresh and (layout.plan.streams or any(c.given for c in layout.plan.columns.values())):
         source = f"The random numbers are the recipe's own, and past their end come from seed {settings.seed}"
@@ -87,7 +96,8 @@ def _about(layout: Layout) -> list[str]:
         source += f", replication {settings.replication} with {settings.sampling} sampling"
     lines = [f"Made by tabsim {__version__}. {source}."]
     lines.append(
-        "PREV(x) is x in the row above; ABOVE, SOFAR and ALL are ranges of rows; DRAW looks a random number up on Inputs. A dash is a cell that does not apply."
+        "PREV(x) is x in the row above; ABOVE, SOFAR and ALL are ranges of rows; DRAW looks a random number up "
+        "on Inputs. A dash is a cell that does not apply."
     )
     if layout.clocks:
         lines.append(

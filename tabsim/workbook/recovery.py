@@ -48,7 +48,7 @@ def cell_value(stored: Any, is_clock: bool = False) -> Value:
         return None if stored in ("", DASH) else stored
     entry = from_value(stored)
     if entry is None or entry.number is None:
-        return entry and entry.text
+        return entry.text if entry else None
     return (
         round(entry.number * (1 if entry.is_time else MINUTES_A_DAY), 9) if is_clock or entry.is_time else entry.number
     )

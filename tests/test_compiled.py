@@ -1,0 +1,92 @@
+"""The compiled loop gives what the plain one gives, and its cache can only cost time."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from function_cases import BEYOND_IRONCALC, IN_RESULTS, IN_ROWS, model_of, split
+from support import TEMPLATES
+
+import tabsim
+from tabsim.engine.program import program_of
+from tabsim.engine.runner import Outcome, simulate
+from tabsim.engine.settings import settle
+
+# Compiling takes seconds for each model, so the usual run takes those that between them use each sort of index.
+COMPILED = TEMPLATES if os.environ.get("TABSIM_TEST_ROUNDS") else ["reorder-point", "lifo-queue", "elevators"]
+
+
+def assert_same_at_both_speeds(model, **options):
+    plan = model._plan
+    plain, compiled = (simulate(plan, settle(plan, **options), use_numba) for use_numba in (False, True))
+    for key in plan.columns:
+        np.testing.assert_array_equal(plain.codes(key), compiled.codes(key), err_msg=key)
+    assert list(map(plain.value, plan.quantities)) == list(map(compiled.value, plan.quantities))
+
+
+def test_every_template_can_be_compiled():
+    assert [name for name in TEMPLATES if not program_of(tabsim.load(name)._plan).code.compilable] == []
+
+
+@pytest.mark.parametrize("name", COMPILED)
+def test_templates(name):
+    model = tabsim.load(name)
+    assert_same_at_both_speeds(model)
+    for sampling in ("independent", "antithetic", "latin-hypercube"):
+        assert_same_at_both_speeds(model, rows=500, seed=4, replication=12, sampling=sampling)
+
+
+def test_functions():
+    cases = [
+        case for case in split(IN_ROWS) + split(BEYOND_IRONCALC) if program_of(model_of([case])._plan).code.compilable
+    ]
+    # One case for each function is enough to compile every helper.
+    firsts = {case.split("(")[0]: case for case in reversed(cases) if case.split("(")[0].replace(".", "").isalnum()}
+    assert_same_at_both_speeds(model_of(firsts.values(), split(IN_RESULTS)[:4]))
+
+
+def test_errors_are_the_same_and_name_the_first_replication_that_fails():
+    plan = tabsim.Model(rows=5, columns={"d": "DIGITS(2)", "x": "1 / d"}, results={"y": "SUM(x)"})._plan
+    messages = []
+    for use_numba in (False, True):
+        with pytest.raises(
+            tabsim.TabsimError, match=r"row \d of replication \d+: division by zero in 1 / d, where d is 0"
+        ) as caught:
+            Outcome(plan, settle(plan, seed=1), lean=True).replicate(1, 500, ["y"], use_numba)
+        messages.append(str(caught.value))
+    assert messages[0] == messages[1]
+
+
+def python(code, cache):
+    environment = os.environ | {"TABSIM_CACHE": str(cache)}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=True)
+    assert done.stderr == ""
+    return done.stdout
+
+
+def test_a_small_run_imports_nothing_heavy():
+    code = (
+        "import sys, tabsim; tabsim.load('mm1').run(rows=2000); print({'numba', 'scipy', 'pandas'} & set(sys.modules))"
+    )
+    assert python(code, "cache") == "set()\n"
+
+
+def test_a_large_job_compiles_itself_and_a_bad_cache_costs_only_time():
+    job = "import sys, tabsim; m = tabsim.Model(columns={'u': 'RAND()'}, results={'y': 'SUM(u)'});"
+    job += "print(m.replicate(200, rows=100_000).results.y.sum(), 'numba' in sys.modules)"
+    cache = Path("cache").resolve()
+    cold = python(job, cache)
+    assert cold.endswith("True\n")
+    [kept] = cache.rglob("*.nbc")
+    written = kept.stat().st_mtime_ns
+    assert python(job, cache) == cold
+    assert kept.stat().st_mtime_ns == written
+    data = kept.read_bytes()
+    kept.write_bytes(data[:3000] + bytes(500) + data[3500:])
+    assert python(job, cache) == cold
+    # No one, root included, can make a folder inside a file.
+    Path("file").touch()
+    assert python(job, Path("file/cache").resolve()) == cold

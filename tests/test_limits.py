@@ -1,0 +1,98 @@
+"""Input past a limit is refused with a message, within a cap on memory and time."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import tabsim
+
+resource = pytest.importorskip("resource")
+
+
+def recipe(text):
+    def make():
+        Path("big.toml").write_text(text() if callable(text) else text, encoding="utf-8")
+        return ["run", "big.toml", "--json", "--results-only"]
+
+    return make
+
+
+def table(name, write):
+    def make():
+        write(Path(name))
+        return ["audit", "teller", name]
+
+    return make
+
+
+def sparse(path):
+    with path.open("wb") as file:
+        file.truncate(200_000_000)
+
+
+def packed(path):
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/workbook.xml", "w") as part,
+    ):
+        for _ in range(51):
+            part.write(bytes(10_000_000))
+
+
+def repeated(path):
+    cell = '<table:table-cell office:value-type="float" office:value="1" table:number-columns-repeated="16000"/>'
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("content.xml", f'<table:table><table:table-row table:number-rows-repeated="1000000">{cell}')
+
+
+CASES = {
+    "bytes in a recipe": recipe(lambda: "#" * 6_000_000),
+    "rows": recipe('rows = 1000000000000\n[columns]\nx = "1"'),
+    "rows in a table": recipe('[columns]\nx = "1"\n[tables.t]\nrows = "ROWS(x) * 1e200"\ncolumns.y = "1"'),
+    "columns in a model": recipe("[columns]\n" + "".join(f'x{n}x = "1"\n' for n in range(600))),
+    "characters in a formula": recipe(f'[columns]\nx = "{"1+" * 3000}1"'),
+    "characters in all": recipe("[columns]\n" + "".join(f'x{n}x = "MAX({"1," * 200}1)"\n' for n in range(400))),
+    "levels": recipe(f'[columns]\nx = "{"ABS(" * 700}1{")" * 700}"'),
+    "not valid TOML": recipe("x = " + "[" * 100_000),
+    "more than 20 parts": recipe("a." * 500_000 + "a = 1"),
+    "cells and index entries": recipe("rows = 20000000\n[columns]\n" + "".join(f'x{n}x = "1"\n' for n in range(100))),
+    "rescanned": recipe('rows = 1000000\n[columns]\nu = "RAND()"\nx = "SUMPRODUCT(ABOVE(u) * u)"'),
+    "longer than": recipe("""rows = 99\n[columns]\nx = 'PREV(x) & PREV(x) & "a"'"""),
+    "texts made by &": recipe(f"""rows = 90000\n[columns]\nx = '"{"a" * 3000}" & ROW()'"""),
+    "bytes in a table": table("big.csv", sparse),
+    "once unpacked": table("big.xlsx", packed),
+    "cells in a file": table("big.ods", repeated),
+    "columns in a file": table("big.csv", lambda path: path.write_text("1," * 100_000)),
+    "policies": lambda: ["compare", "teller", "--vary", "closing=0:1e12:1"],
+    "replications": lambda: ["compare", "teller", "--vary", "closing=1:5000:1", "-n", "9000"],
+    "number of replications": lambda: ["replicate", "teller", "-n", str(10**12)],
+}
+
+
+def capped():
+    resource.setrlimit(resource.RLIMIT_AS, (2 * 2**30,) * 2)
+    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory works on Linux only")
+@pytest.mark.parametrize("words", CASES)
+def test_too_much_is_refused(words):
+    line, environment = [sys.executable, "-m", "tabsim", *CASES[words]()], os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run(line, capture_output=True, text=True, preexec_fn=capped, env=environment, check=False)
+    assert (done.returncode, done.stdout) == (2, ""), done.stderr[-500:]
+    assert words in done.stderr
+    assert len(done.stderr) < 1000
+
+
+def test_a_model_just_inside_the_limits_works():
+    deep = "IF(x > 0, " * 38 + "x" + ", 0) + 1" * 38
+    columns = {"x": "ROW()", "deep": deep} | {f"c{n}_": f"c{n - 1}_ + 1" if n else "x" for n in range(490)}
+    model = tabsim.Model(rows=3, columns=columns)
+    run = model.run()
+    assert run.table.loc[3, ["deep", "c489_"]].tolist() == [41, 492]
+    assert tabsim.load(run.to_excel("wide.xlsx")).run().explain(2).endswith("490 + 1 = 491")
+    assert model.audit(run.table).findings == []

@@ -1,0 +1,150 @@
+"""A workbook is a model: edited, moved about and saved by LibreOffice, it is still read."""
+
+import base64
+import json
+import subprocess
+from pathlib import Path
+
+import openpyxl
+import pytest
+from engines import needs_libreoffice, saved_by_libreoffice
+from support import TEMPLATES, places
+
+import tabsim
+from tabsim.audit.edited import audit_workbook
+
+TELLER = tabsim.load("teller")
+
+
+def edited(path, **cells):
+    book = openpyxl.load_workbook(path)
+    for place, value in cells.items():
+        sheet, address = place.split("_")
+        book[sheet.replace("Random", "Random numbers")][address] = value
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("name", ["teller", "dentist", "harbor", "reorder-point", "production-transport", "barber"])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"seed": 4, "rows": 9}, {"random": "seeded", "seed": 2}, {"replication": 6, "sampling": "antithetic"}],
+    ids=str,
+)
+def test_an_unedited_workbook_and_its_recovered_recipe_give_its_table(cli, name, options):
+    run = tabsim.load(name).run(**options)
+    cli("new", run.to_excel("out.xlsx"), "recovered.toml")
+    for model in ("out.xlsx", "recovered.toml"):
+        assert tabsim.load(model).run().table.equals(run.table)
+    assert cli("audit", "out.xlsx", "--json")["findings"] == []
+
+
+def test_edited_inputs_are_used_and_listed(cli):
+    path = edited(TELLER.run().to_excel("bank.xlsx"), Inputs_B6=45, Inputs_B10=0.25, Inputs_B11=0.25, Simulation_B9=99)
+    report = cli("replicate", path, "-n", 20, "--json")
+    assert report["changes"] == [
+        "closing from 60 to 45",
+        "gaps.probabilities from 0.15 0.35 0.35 0.15 to 0.25 0.25 0.35 0.15",
+        "u1 in row 2 from 37 to 99",
+    ]
+    cli("new", path, "bank.toml")
+    assert "# The first row in which" in Path("bank.toml").read_text()
+    model = tabsim.load("bank.toml")
+    assert model.run().table["gap"].tolist()[:3] == [6, 8, 8]
+    assert model.parameters == {"closing": 45}
+    assert cli("replicate", "bank.toml", "-n", 20, "--json")["summary"] == report["summary"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        ({"Inputs_B10": 0.5}, "cell B10 and below: its probabilities sum to 1.35"),
+        ({"Inputs_B6": "soon"}, "cell B6: closing is the text 'soon'"),
+        ({"Inputs_B6": None}, "cell B6: closing is empty"),
+        ({"Simulation_B9": 140}, "cell B9: the random number 140 is outside"),
+        ({"tabsim_A2": "#oops"}, "hidden tabsim sheet"),
+    ],
+)
+def test_a_bad_edit_names_its_cell(cli, cells, words):
+    assert words in cli.fails("run", edited(TELLER.run().to_excel("bank.xlsx"), **cells))
+
+
+def test_formulas_typed_over_altered_or_deleted(cli):
+    path = edited(
+        TELLER.run().to_excel("bank.xlsx"),
+        Simulation_H10=27,
+        Simulation_I12="=G12-D11",
+        Simulation_J9=None,
+        Simulation_B5="=3",
+    )
+    findings = cli("audit", path, "--json", status=1)["findings"]
+    expected = {
+        (3, "departure", "H10", "error"),
+        (5, "wait", "I12", "error"),
+        (2, "idle", "J9", "missing"),
+        (None, "total_wait", "B5", "error"),
+    }
+    assert {(f["row"], f["column"], f["cell"], f["kind"]) for f in findings} == expected
+    cli("run", path, "--json")
+    assert "4 formulas" in cli.err
+
+
+def test_a_recipe_inside_a_workbook_reads_no_other_file(cli):
+    Path("private.csv").write_text("1\n2\n")
+    book = openpyxl.load_workbook(TELLER.run().to_excel("bank.xlsx"))
+    about = json.loads(base64.b64decode(book["tabsim"]["A2"].value[1:]))
+    about["recipe"]["given"] = {"gap": {"file": "private.csv"}}
+    assert "cannot read another file" in cli.fails(
+        "run", edited("bank.xlsx", tabsim_A2="#" + base64.b64encode(json.dumps(about).encode()).decode())
+    )
+
+
+@needs_libreoffice
+def test_saving_in_libreoffice_alone_alters_nothing():
+    runs = {name: tabsim.load(name).run(rows=4) for name in TEMPLATES}
+    for run, path in zip(
+        runs.values(), saved_by_libreoffice([run.to_excel(f"{name}.xlsx") for name, run in runs.items()], "saved")
+    ):
+        report = audit_workbook(path)
+        assert (report.findings, report.notices) == ([], []), path
+        assert tabsim.load(path).run().table.equals(run.table)
+
+
+MACRO = """
+Sub Rearrange(source, target)
+  Dim hidden(0) As New com.sun.star.beans.PropertyValue, kind(0) As New com.sun.star.beans.PropertyValue
+  hidden(0).Name = "Hidden" : hidden(0).Value = True
+  kind(0).Name = "FilterName" : kind(0).Value = "Calc MS Excel 2007 XML"
+  book = StarDesktop.loadComponentFromURL(source, "_blank", 0, hidden())
+  inputs = book.Sheets.getByName("Inputs") : table = book.Sheets.getByName("Simulation")
+  inputs.getCellRangeByName("B6").Value = 80
+  inputs.getCellRangeByName("B18").Value = 0.5 : inputs.getCellRangeByName("B19").Value = 0.25
+  table.getCellRangeByName("H10").Value = 29
+  inputs.Rows.insertByIndex(16, 1) : inputs.Rows.insertByIndex(2, 3) : inputs.Columns.insertByIndex(0, 1)
+  table.Rows.insertByIndex(0, 2) : table.Columns.insertByIndex(4, 1)
+  inputs.Name = "Ana's figures" : table.Name = "Monday"
+  book.calculateAll()
+  book.storeToURL(target, kind())
+  book.close(True)
+End Sub
+"""
+
+
+@needs_libreoffice
+def test_rows_inserted_and_sheets_renamed_in_libreoffice(cli):
+    source, target = TELLER.run().to_excel(Path("bank.xlsx").resolve()), Path("moved.xlsx").resolve()
+    saved_by_libreoffice([source], "office")
+    module = (
+        '<script:module xmlns:script="http://openoffice.org/2000/script" script:name="Module1" '
+        'script:language="StarBasic">'
+    )
+    Path("office/profile/user/basic/Standard/Module1.xba").write_text(f"{module}{MACRO}</script:module>")
+    profile = f"-env:UserInstallation={Path('office/profile').resolve().as_uri()}"
+    macro = f'macro:///Standard.Module1.Rearrange("{source.as_uri()}","{target.as_uri()}")'
+    subprocess.run(["soffice", profile, "--headless", macro], check=True, capture_output=True, timeout=120)
+    assert openpyxl.load_workbook(target).sheetnames[:2] == ["Monday", "Ana's figures"]
+    changes = cli("replicate", target, "-n", 5, "--json")["changes"]
+    assert changes == ["closing from 60 to 80", "services.probabilities from 0.25 0.5 0.25 to 0.5 0.25 0.25"]
+    report = audit_workbook(target)
+    assert [(error.row, error.column, error.cell) for error in report.errors] == [(3, "departure", "I12")]
+    assert (4, "start") in places(report.findings)
