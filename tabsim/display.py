@@ -87,3 +87,7 @@ def figure(value: Value, number_format: str = "") -> str:
 
 def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
+
+
+def mid_sentence(label: str) -> str:
+    return label[0].lower() + label[1:] if label[1:2].islower() else label

@@ -38,7 +38,8 @@ VAR.P(x, k)
 MEDIAN(SOFAR(x)) | MEDIAN(0, x, 2) | PERCENTILE.INC(ALL(x), u) | SMALL(ALL(x), k) | IFERROR(LARGE(ABOVE(k), 2), 0)
 SUMPRODUCT(SOFAR(x), SOFAR(k)) | SUMPRODUCT(menu.minutes, menu.probabilities) | SUMPRODUCT(--(ALL(x) > x))
 NPV(0.1, SOFAR(x))
-SUM(N(SOFAR(gap)) * 2)
+SUM(N(SOFAR(gap)) * 2) | NORM.S.DIST(x, flag) | IFERROR(MATCH(TRUE, SOFAR(x) > k - 1, 0), 0)
+PMT(u / 10, k, 1000) | PMT(0, k, 900, x) | PV(u / 10, k, -50, 20) | FV(0.05, k, -10) | FV(0, k, x, 3)
 COUNTIF(SOFAR(k), k) | COUNTIF(ABOVE(k), ">" & k) | COUNTIF(ALL(x), "<=" & x) | COUNTIF(ALL(part), ">=" & 0.1 + 0.2)
 COUNTIF(ALL(gap), "<>4") | COUNTIF(ALL(gap), "") | COUNTIF(SOFAR(word), word) | COUNTIF(ALL(word), "co*")
 COUNTIF(ALL(flag), TRUE)
@@ -65,6 +66,7 @@ POISSON.DIST(k, 2.5, flag)
 """
 
 IN_RESULTS = """
+MATCH(TRUE, x > 2.6, 0) | XLOOKUP(TRUE, k > 4, word, "none")
 SUM(x) | AVERAGE(gap) | LAST(word) | MAX(x) - MIN(k) | SUM(x * k) | SUM(--flag) | AVERAGE(ABS(x - AVERAGE(x)))
 MAX(x, k)
 SUMPRODUCT((x > 0) * (k > 2)) | MEDIAN(x + k) | ROWS(x) | COUNTIF(gap, ">2") | COUNTIF(gap, "<>4") | STDEV.S(part)

@@ -191,6 +191,13 @@ def test_rounding_is_allowed_for_and_no_more():
     assert places(model.audit(table).errors) == [(4, "gap")]
 
 
+def test_a_rounded_random_number_leaves_whole_minutes_exact():
+    model = tabsim.load("harbor")
+    table = model.run(rows=12, seed=3).table.round(2)
+    table.loc[12, "arrival"] += 1
+    assert places(model.audit(table).errors)[0] == (12, "arrival")
+
+
 def test_their_own_numbers_stand_unless_a_seed_holds_them():
     table = TELLER.run(seed=5).table
     assert TELLER.audit(table).findings == TELLER.audit(table, seed=5).findings == []
@@ -276,6 +283,16 @@ def test_a_worksheet_has_no_answers_and_its_key_earns_full_marks(cli, name):
     assert {finding["kind"] for finding in cli("audit", name, exercise, "--json", status=1)["findings"]} == {"missing"}
     filled_in(exercise, f"outputs/{name}-key.xlsx")
     assert cli("audit", name, exercise, "--json")["findings"] == []
+
+
+def test_deleting_part_of_a_worksheet_loses_its_marks(cli):
+    cli("worksheet", "dentist", "-o", "mine.xlsx")
+    filled_in("mine.xlsx", "mine-key.xlsx")
+    book = openpyxl.load_workbook("mine.xlsx")
+    book["Exercise"].delete_cols(8)
+    book.save("short.xlsx")
+    marks = cli("audit", "dentist", "mine.xlsx", "short.xlsx", "--json", status=1)["files"]
+    assert [(line["marks"], line["out_of"]) for line in marks] == [(48, 48), (40, 48)]
 
 
 def test_a_class_is_set_and_marked(cli):

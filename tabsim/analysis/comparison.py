@@ -13,7 +13,7 @@ from tabsim import files, limits
 from tabsim.analysis.policies import Policy, describe, swings_of
 from tabsim.analysis.statistics import RISK, Estimate, estimate
 from tabsim.analysis.study import Study, numbers_in
-from tabsim.display import Value, plain, shown, with_unit
+from tabsim.display import Value, mid_sentence, plain, shown, with_unit
 from tabsim.engine import frames
 from tabsim.engine.memory import Floats
 from tabsim.errors import TabsimError, counted, listed
@@ -255,7 +255,7 @@ class Comparison(Printable):
         ]
         rest += f" It is at the end of the range of {listed(edges)}, so a better one may lie beyond." * bool(edges)
         return (
-            f"The {'lowest' if self._direction < 0 else 'highest'} {goal.label} comes with "
+            f"The {'lowest' if self._direction < 0 else 'highest'} {mid_sentence(goal.label)} comes with "
             f"{describe(reference.policy)}: {figure}. {rest}"
         )
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from tabsim.analysis.policies import describe
 from tabsim.analysis.report_parts import TOP, Samples, cells_of, check_report_size, data_sheet, figure, open_report
-from tabsim.display import fitting_format, plain, with_unit
+from tabsim.display import fitting_format, mid_sentence, plain, with_unit
 from tabsim.reading.grid import letter
 from tabsim.workbook import chart_style as look
 from tabsim.workbook.book import Area, Book, quoted_sheet, row_mark, writing
@@ -51,7 +51,7 @@ class _Report:
             self.heat_map()
         numeric = all(type(value) is float for values in self.varied.values() for value in values)
         if not self.varied:
-            chart, title = self.tornado(), f"What moves {self.found._goal.label}"
+            chart, title = self.tornado(), f"What moves {mid_sentence(self.found._goal.label)}"
         else:
             has_curves = (
                 numeric and len(self.varied) <= 2 and all(s.result.mean is not None for s in self.found._standings)
@@ -214,6 +214,8 @@ class _Report:
             policies = [(low, high)[side] for _, low, high in swings]
             cells = [(self.column(self.start + 3, at, 1).full, found._standings[at].difference.mean) for at in policies]
             look.add_series(chart, word, names, self.figures(word, cells), **look.bars(side), overlap=100)
-        chart.set_x_axis(look.axis(f"Change in {self.label}", grid=True, label_position="high"))
+        chart.set_x_axis(
+            look.axis(f"Change in {mid_sentence(self.label)}", self.shown, grid=True, label_position="high")
+        )
         chart.set_y_axis(look.axis("", reverse=True))
         return chart

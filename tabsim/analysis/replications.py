@@ -16,7 +16,7 @@ from tabsim import files
 from tabsim.analysis.batches import Workforce
 from tabsim.analysis.statistics import PERCENTILES, Estimate, estimate
 from tabsim.analysis.study import Study, numbers_in
-from tabsim.display import fitting_format, plain, shown, with_unit
+from tabsim.display import fitting_format, mid_sentence, plain, shown, with_unit
 from tabsim.engine import frames
 from tabsim.engine.memory import Floats
 from tabsim.errors import TabsimError, counted
@@ -265,7 +265,8 @@ class Replications(Printable):
             ] * bool(found.sd)
         for target in self._targets:
             sentences.append(
-                f"The chance that {target.result.label} is {target.words} is {_chance_in_words(self._chance(target))}."
+                f"The chance that {mid_sentence(target.result.label)} is {target.words} is "
+                f"{_chance_in_words(self._chance(target))}."
             )
         return " ".join(sentences)
 

@@ -19,7 +19,7 @@ from tabsim.workbook.chart_data import ChartData
 if TYPE_CHECKING:
     from tabsim.analysis.replications import Replications
 
-_WIDTHS = [30.0] + [11.5] * 11
+_WIDTHS = [30.0] + [12.5] * 11
 _STORED = (
     "Stored results, one row for each run; they are not formulas. A dash is undefined. `tabsim run --replication K` "
     "opens row K as a live table."

@@ -1,12 +1,12 @@
 """An audit from end to end: find the table, match its columns, check it, and say what was and was not checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tabsim.audit import locating, summaries
 from tabsim.audit.checking import INPUT, MISSING, RIGHT, WRONG, Reading, is_handed_out, is_numbering
-from tabsim.audit.findings import Examiner, Finding
+from tabsim.audit.findings import ERROR, Examiner, Finding
 from tabsim.audit.matching import Assignment, Match, Matcher
 from tabsim.engine.settings import Settings
 from tabsim.errors import TabsimError, counted, listed
@@ -42,20 +42,25 @@ def examine(
     sheet, start = _split_place(sheet, grids)
     chosen = choose_sheets(grids, sheet)
     matcher, match = _best_match(plan, settings, held, chosen, mapping, start)
-    found = _check(matcher, match, match.columns)
-    for rival in match.rivals:
-        if _faults(_check(matcher, match, rival)) != _faults(found):
-            keys = [key for key in match.columns | rival if match.columns.get(key) != rival.get(key)]
-            readings = (
-                listed(f"{match.block.grid.column_name(each[k])}={k}" for k in keys if k in each)
-                for each in (match.columns, rival)
-            )
-            raise TabsimError(
-                f"the columns are ambiguous: the figures fit {' as well as '.join(readings)}",
-                f"{_MAP}.",
-                place=match.block.place,
-            )
+    found, *rivals = sorted(_readings(matcher, match), key=_slips)
+    for rival in rivals:
+        if _slips(rival) == _slips(found) and _faults(rival) != _faults(found):
+            one, other = found.match.columns, rival.match.columns
+            keys = [key for key in one | other if one.get(key) != other.get(key)]
+            name = match.block.grid.column_name
+            readings = (listed(f"{name(each[key])}={key}" for key in keys if key in each) for each in (one, other))
+            cause = f"the columns are ambiguous: the figures fit {' as well as '.join(readings)}"
+            raise TabsimError(cause, f"{_MAP}.", place=match.block.place)
     return found
+
+
+def _readings(matcher: Matcher, match: Match) -> list[Examination]:
+    """Assignments that tie on the first rows may part further down, so each is checked in full."""
+    return [_check(matcher, replace(match, columns=columns)) for columns in (match.columns, *match.rivals)]
+
+
+def _slips(found: Examination) -> int:
+    return sum(finding.kind == ERROR for finding in found.findings)
 
 
 def _faults(found: Examination) -> list[tuple[str | None, str]]:
@@ -135,7 +140,8 @@ def _refuse_unstored(entries: list[Any]) -> None:
         )
 
 
-def _check(matcher: Matcher, match: Match, columns: Assignment) -> Examination:
+def _check(matcher: Matcher, match: Match) -> Examination:
+    columns = match.columns
     plan, settings, block, grid = matcher.plan, matcher.settings, match.block, match.block.grid
     _refuse_unstored([entry for row in block.rows for entry in grid.rows[row].values()])
     numeric = [at for key, at in columns.items() if not plan.kind(key) & (Kind.TEXT | Kind.LOGICAL)]
@@ -214,7 +220,7 @@ def _unmatched(match: Match, columns: Assignment, rows: list[int]) -> list[int]:
     def only_counts(at: int) -> bool:
         return [entry and entry.number for entry in block.entries(at, rows[:50])] == list(range(1, len(rows[:50]) + 1))
 
-    free = (at for at in range(low, high + 1) if at not in columns.values() and at not in match.ignored)
+    free = (at for at in range(low, high + 1) if at not in columns.values() and at not in match.mapped)
     return [at for at in free if filled(at) and not only_counts(at)]
 
 

@@ -38,6 +38,10 @@ class Line:
         penalty = sum(error.row is not None for error in errors) - found.slips
         right = sum(verdict.state == RIGHT for verdict in found.examiner.first.summaries.values())
         first = f"{place_of(errors[0])}: {errors[0].why}" if errors else ""
+        # The teacher must see that a mark is doubtful without opening the file.
+        first = " ".join(
+            [*(n for n in outcome.notices if n.startswith(("Most cells", "Not checked", "This worksheet"))), first]
+        ).strip()
         marks = max(0, found.earned - max(0, penalty))
         return cls(str(path), outcome._student or path.stem, marks, found.marks, right, first, audit=outcome._data())
 

@@ -20,6 +20,7 @@ Assignment = dict[str, int]
 """For a model's column, the table's column."""
 
 _SAMPLE_ROWS, _BEAM, _INPUT_BEAM, _MOST_CELLS_TRIED, _MOST_COLUMNS = 12, 6, 60, 600_000, 120
+_INPUT_COST = 0.2
 _IGNORE = ("", "-", "none", "ignore")
 
 
@@ -29,13 +30,17 @@ class Match:
 
     block: Block
     columns: Assignment
-    how: dict[str, str]
+    mapped: frozenset[int]
+    headed: frozenset[tuple[str, int]]
     score: float
     skipped: int
     origin: float
     is_plain: bool = False
     rivals: list[Assignment] = field(default_factory=list)
-    ignored: frozenset[int] = frozenset()
+
+    def how(self, key: str) -> str:
+        at = self.columns[key]
+        return "--map" if at in self.mapped else "heading" if (key, at) in self.headed else "figures"
 
 
 def mapped_columns(plan: Plan, block: Block, mapping: Mapping[str, str]) -> dict[int, str | None]:
@@ -102,6 +107,7 @@ class Matcher:
         """Without `search`, by headings alone."""
         sure, likely = self._by_heading()
         options: list[Match] = []
+        mapped, headed = frozenset(self.forced), frozenset(pair for pair in self.prior if self.prior[pair] >= 0.7)
         for skipped in self._possible_skips():
             if options and self._first_row_fits(options[0].columns):
                 break
@@ -120,17 +126,12 @@ class Matcher:
                     found = self._search(
                         {k: at for k, at in sure.items() if k in kept and (fits[k][1] >= 0.3 or at in self.forced)}
                     )
-                how = {
-                    key: "--map" if at in self.forced else "heading" if self.prior[key, at] >= 0.7 else "figures"
-                    for key, at in found[0].items()
-                }
                 # A first row that is left out cannot earn anything, so scores are compared per row.
                 score = self._score(found[0]) * (
                     1 + skipped / max(len(self.rows), 1) * 0.5 * (len(self.block.rows) <= _SAMPLE_ROWS)
                 )
-                ignored = frozenset(at for at, key in self.forced.items() if key is None)
                 options.append(
-                    Match(self.block, found[0], how, score, skipped, self.origin, is_plain, found[1:], ignored)
+                    Match(self.block, found[0], mapped, headed, score, skipped, self.origin, is_plain, found[1:])
                 )
         best = max(options, key=lambda option: option.score)
         self.origin = best.origin
@@ -222,7 +223,7 @@ class Matcher:
                 telling = verdict.expected is not None and abs(nominal(verdict.expected)) > 0
                 evidence += {RIGHT: 1.0 if telling else 0.3, WRONG: -0.7, MISSING: -0.3}.get(verdict.state, 0.0)
             if any(verdict.state == INPUT for verdict in verdicts):
-                evidence += max(reading.likeness[key], 0) * 0.5 - 0.2
+                evidence += max(reading.likeness[key], 0) * 0.5 - _INPUT_COST
             fits[key] = evidence, 1 - sum(verdict.state == WRONG for verdict in verdicts) / max(len(verdicts), 1)
         return fits
 
@@ -250,9 +251,23 @@ class Matcher:
                 if self.tried < _MOST_CELLS_TRIED:
                     found = [columns | {column.key: at} for at in self._candidates(column, columns, is_input)]
                     grown += [(self._score(each), each) for each in found]
-            grown.sort(key=lambda state: (-round(state[0], 6), self._disorder(state[1])))
-            beam = grown[: _INPUT_BEAM if is_input else _BEAM]
+            # An input earns nothing until a column that depends on it is matched, so it is kept on credit.
+            beam = self._ranked(grown, 2 * _INPUT_COST * is_input)[: _INPUT_BEAM if is_input else _BEAM]
+        in_order = [columns for columns in self._in_order(fixed) if all(columns != other for _, other in beam)]
+        beam = self._ranked([*beam, *((self._score(columns), columns) for columns in in_order)], 0)
         return [columns for score, columns in beam[:4] if score > beam[0][0] - 1e-6]
+
+    def _ranked(self, states: list[tuple[float, Assignment]], credit: float) -> list[tuple[float, Assignment]]:
+        return sorted(
+            states, key=lambda state: (-round(state[0] + credit * len(state[1]), 6), self._disorder(state[1]))
+        )
+
+    def _in_order(self, fixed: Assignment) -> list[Assignment]:
+        """The model's own order, if they have just as many columns."""
+        theirs = [at for at in self.theirs if at not in fixed.values()]
+        ours = [column for column in self.ours if column.key not in fixed]
+        choices = ([c.key for c in ours], [c.key for c in ours if not is_numbering(c)])
+        return [fixed | dict(zip(keys, theirs)) for keys in choices if len(keys) == len(theirs)][:1]
 
     def _disorder(self, columns: Assignment) -> int:
         places = [columns[column.key] for column in self.ours if column.key in columns]

@@ -68,7 +68,7 @@ class Audit(Printable):
                 match.block.grid.column_name(match.columns[k]),
                 match.block.heading(match.columns[k])[:50],
                 k,
-                match.how[k],
+                match.how(k),
             )
             for k in ordered
         ]

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from tabsim.audit.auditor import examine
+from tabsim.audit.auditor import Examination, examine
+from tabsim.audit.checking import MISSING
+from tabsim.audit.findings import Finding
 from tabsim.audit.report import Audit
 from tabsim.engine.settings import settle
-from tabsim.errors import located
+from tabsim.errors import counted, located
 from tabsim.model.parts import MAIN
 from tabsim.model.plan import Plan
 from tabsim.model.variants import plan_with
@@ -46,6 +48,9 @@ def audit_table(
         found = examine(plan, settle(plan, rows, seed, asked), held, grids, sheet, columns or {})
     if exercise and exercise.get("title") != plan.recipe.title:
         found.notices.append(f"This worksheet was set for {exercise.get('title')}, not {plan.recipe.title}.")
+    if exercise:
+        with manifest.trusting():
+            _count_deleted(found, exercise["to fill"], 0 if plan.tables[MAIN].until else int(rows or 0))
     inputs = [*plan.source.inputs, *([Path(table)] if is_file else [])]
     return Audit(
         Path(table).name if is_file else "the table",
@@ -56,6 +61,15 @@ def audit_table(
         found,
         student,
     )
+
+
+def _count_deleted(found: Examination, to_fill: list[str], rows: int) -> None:
+    """Deleting part of an exercise must not raise its score."""
+    columns, worked = [key for key in to_fill if key not in found.match.columns], len(found.rows)
+    if lost := len(columns) * worked + len(to_fill) * max(0, rows - worked):
+        found.marks += lost
+        why = f"{counted(lost, 'cell')} of the exercise cannot be found: rows or columns have been deleted or moved."
+        found.findings.append(Finding(None, (columns or to_fill)[0], None, None, None, MISSING, why))
 
 
 def _exercise(grids: list[Grid]) -> dict[str, Any] | None:

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from tabsim.audit.checking import is_numbering
+from tabsim.audit.checking import is_handed_out, is_numbering
 from tabsim.display import CLOCK, Value, fitting_format, plain, shown, with_unit
 from tabsim.engine.memory import active_stream, given_values, own_numbers, stream_numbers
 from tabsim.engine.presentation import column_format, full_label
@@ -24,7 +24,12 @@ def write_worksheet(outcome: Outcome, path: Path, student: str, inputs: list[Pat
         manifest.write(
             book,
             "worksheet",
-            {"student": student, "title": outcome.plan.recipe.title, "settings": asdict(outcome.settings)},
+            {
+                "student": student,
+                "title": outcome.plan.recipe.title,
+                "settings": asdict(outcome.settings),
+                "to fill": [c.key for c in _columns(outcome) if not is_handed_out(c, outcome.settings)],
+            },
         )
 
 

@@ -24,6 +24,9 @@ from tabsim.model.schedule import end_of
 
 Worker = Callable[["World", int], Figure]
 _MOST_CORNERS = 64
+# Between two whole values of these lie only whole values.
+_IN_WHOLE_STEPS = {"INT", "ROUND", "ROUNDUP", "ROUNDDOWN", "TRUNC", "CEILING", "FLOOR", "QUOTIENT", "SIGN", "MATCH"}
+_IN_WHOLE_STEPS |= {"COUNT", "COUNTIF", "COUNTIFS", "WHOLE.INV", "POISSON.INV", "BINOM.INV"}
 
 
 class Unworkable(Exception):
@@ -264,6 +267,10 @@ class _Applied:
                 raise Unworkable(self.fragment.site(fault))
             return value
         answers = [world.step(self.fragment, side)(row, *corner) for side in sides for corner in self.corners(operands)]
+        if any(fault for fault, _ in answers):
+            # At the edge of a function's domain, as with the logarithm of a number rounded to 0, go just inside.
+            inner = [_shrunk(operand) for operand in operands]
+            answers += [world.step(self.fragment, sides[0])(row, *corner) for corner in self.corners(inner)]
         values = [value for fault, value in answers if not fault]
         if not values:
             raise Unworkable(self.fragment.site(answers[0][0]))
@@ -272,6 +279,9 @@ class _Applied:
         numbers = [] if self.is_stepped else [value for value in values if value < HUGE]
         margin = self.margin(world, values[0])
         hull = [(min(numbers) - margin, max(numbers) + margin)] if numbers else []
+        if hull and self.node.name in _IN_WHOLE_STEPS and not any(number % 1 for number in numbers):
+            steps = range(int(hull[0][0]), int(hull[0][1]) + 1)
+            hull = [(float(step), float(step)) for step in steps] if steps.stop - steps.start < _MOST_CORNERS else hull
         return spread(values[0], [(value, value) for value in values] + hull)
 
     def corners(self, operands: list[Figure]) -> Iterator[Sequence[float]]:
@@ -295,6 +305,11 @@ class _Applied:
             (high - low for side in sides for low, high in zip(side[-2:][0], side[-1]) if low < HUGE), default=0.0
         )
         return widest if statistic.startswith("sd") else widest * (2 * math.sqrt(value) + widest)
+
+
+def _shrunk(figure: Figure) -> Figure:
+    spans = tuple((low + (high - low) * 1e-9, high - (high - low) * 1e-9) for low, high in spans_of(figure))
+    return Spread(figure.value, spans) if isinstance(figure, Spread) else figure
 
 
 def _overlap(a: Figure, b: Figure) -> bool:

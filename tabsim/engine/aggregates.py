@@ -46,7 +46,7 @@ def emit(e: "Emitter", node: Call) -> str:
     match node:
         case Call("ROWS" | "LAST" | "INDEX", (Range() as cells, *rest)):
             return _position(e, node, cells, rest)
-        case Call("MATCH", (wanted, Range() as cells, sort)):
+        case Call("MATCH", (wanted, cells, sort)):
             return _match(e, node, wanted, cells, literal_number(sort) or 0)
         case Call("NPV", (rate, cells)):
             return _present_value(e, node, rate, cells)
@@ -295,10 +295,10 @@ def _position(e: "Emitter", node: Call, cells: Range, rest: list[Node]) -> str:
     return e.code.let(f"{e.cells(cells)}[{start} + int({k}) - 1] if 1 <= {k} <= {count} else NAN")
 
 
-def _match(e: "Emitter", node: Call, wanted: Node, cells: Range, sort: float) -> str:
+def _match(e: "Emitter", node: Call, wanted: Node, cells: Node, sort: float) -> str:
     if sort:
         # Spreadsheets search an unsorted range each in its own way, so that is refused.
-        kept = _keeps_state(e)
+        kept = _keeps_state(e, cells)
         seen, last, broken = (e.code.state() if kept else e.code.let("0.0") for _ in range(3))
 
         def follow(value: str) -> None:

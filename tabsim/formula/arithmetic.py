@@ -158,3 +158,23 @@ def combinations(n: float, k: float) -> float:
     for taken in range(int(min(k, n - k, 2000.0))):
         result = floor(result * (n - taken) / (taken + 1) + 0.5)
     return result
+
+
+def _accumulated(rate: float, periods: float) -> float:
+    """What one paid in each period grows to."""
+    if not (rate > -1 and abs(periods * math.log1p(rate)) < 600):
+        return NAN
+    return math.expm1(periods * math.log1p(rate)) / rate if rate else periods
+
+
+def future_value(rate: float, periods: float, paid: float, present: float) -> float:
+    return 0.0 - present * power(1.0 + rate, periods) - paid * _accumulated(rate, periods)
+
+
+def present_value(rate: float, periods: float, paid: float, future: float) -> float:
+    return future_value(rate, -periods, -paid, future)
+
+
+def payment(rate: float, periods: float, present: float, future: float) -> float:
+    grown = _accumulated(rate, periods)
+    return (future_value(rate, periods, 0.0, present) - future) / grown if grown > 0 else NAN

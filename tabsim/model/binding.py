@@ -32,7 +32,7 @@ _IN_OTHER_WORDS = {
     "HLOOKUP": "Use XLOOKUP(x, range, value_range).",
     "LOOKUP": "Use XLOOKUP(x, range, value_range), or DRAW(distribution, rn).",
     "OFFSET": "Use PREV(x) or LAG(x, k).",
-    "NORM.S.DIST": "Use NORMSDIST(z).",
+    "IRR": "Spreadsheets find it by trial and differ in its last digits. Use NPV, and compare over a rate parameter.",
     "MEAN": "Use AVERAGE.",
     "CONCAT": "Join texts with &.",
     "CONCATENATE": "Join texts with &.",
@@ -247,13 +247,15 @@ class _Binder:
                 for test, then in reversed(list(zip(args[::2], args[1::2]))):
                     otherwise = then if test == Constant(True) else Call("IF", (test, then, otherwise), node.at)
                 return otherwise
+            case Call("NORM.S.DIST", (z, cumulative)):
+                return Call("NORM.DIST", (z, number(0), number(1), cumulative), node.at)
             case Call("COUNTA", (cells,)):
                 return Call("COUNTIF", (cells, call("?<>", BLANK)), node.at)
             case Call("MATCH", (_, _, sort)) if literal_number(sort) not in (-1, 0, 1):
                 raise self.fault(node, "MATCH's type must be 0, 1 or -1", "Write it out as a number.")
             case Call("XLOOKUP"):
                 return self.lookup(node)
-            case Call("INDEX" | "LAST" | "ROWS" | "NPV" | "MATCH", args):
+            case Call("INDEX" | "LAST" | "ROWS" | "NPV", args):
                 if any(ranges_in(arg) and not isinstance(arg, Range) for arg in args):
                     raise self.fault(node, f"{node.name} needs a plain range", "Work the expression out in a column.")
         return node

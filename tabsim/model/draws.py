@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from tabsim import limits
-from tabsim.display import plain
+from tabsim.display import mid_sentence, plain
 from tabsim.errors import TabsimError, located, suggestion
 from tabsim.formula.functions import DRAWS
 from tabsim.formula.nodes import (
@@ -128,7 +128,7 @@ class _Separator:
             self.recipe.unused_name(f"rn_{owner.name}"),
             owner.table,
             owner.place,
-            f"Random number{f' {count}' * (count > 1)} for {_mid_sentence(owner.label)}",
+            f"Random number{f' {count}' * (count > 1)} for {mid_sentence(owner.label)}",
             self.formula(BLANK if self.in_first else guarded),
             self.formula(guarded) if self.in_first else None,
             group=owner.group,
@@ -142,10 +142,6 @@ class _Separator:
         limits.COLUMNS.check(len(self.recipe.all_columns()))
         self.added.append((draw, added))
         return added
-
-
-def _mid_sentence(label: str) -> str:
-    return label[0].lower() + label[1:] if label[1:2].islower() else label
 
 
 def _match_distributions(recipe: Recipe) -> None:

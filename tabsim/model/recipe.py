@@ -205,8 +205,8 @@ def _chart(entry: Fields) -> Chart:
         entry.only("type", "title", "arrival", "start", "end")
         chart.stages = tuple(entry.text(key, ...) for key in ("arrival", "start", "end"))
     elif sort == "histogram":
-        entry.only("type", "title", "x", "bins")
-        chart.x, chart.bins = entry.text("x", ...), entry.whole("bins", 12, 1, 100)
+        entry.only("type", "title", "x", "y", "bins")
+        chart.x, chart.bins = entry.text("y" if "y" in entry.data else "x", ...), entry.whole("bins", 12, 1, 100)
     else:
         entry.only("type", "title", "x", "y", "y_label", *(["by"] if sort == "scatter" else []))
         chart.x, chart.y, chart.by, chart.y_label = (

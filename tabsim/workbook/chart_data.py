@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tabsim.display import Value, fitting_format
+from tabsim.display import Value
 from tabsim.formula.printer import literal
 from tabsim.reading.grid import letter
 from tabsim.workbook.book import Area, Book, Sheet, quoted_sheet, row_mark
@@ -98,7 +98,7 @@ class ChartData:
         lows = self.add("Class from", f"={first}+{step}*(ROW()-ROW(A${TOP + 1}))", edges[:-1].tolist())
         edge, centres = letter(lows.column) + row_mark(), (edges[:-1] + width / 2).tolist()
         places = max(0, 1 - math.floor(math.log10(width))) if width > 1e-7 else 4
-        shown = shown or fitting_format([round(centre, places) for centre in centres], 3, 8)
+        shown = shown or "#,##0" + ("." + "0" * places) * any(round(centre, places) % 1 for centre in centres)
         middles = self.add(label, f"={edge}+{step}/2", centres, shown)
         counts = np.diff(np.searchsorted(np.sort(numbers), edges)).tolist()
         within = f'=COUNTIFS({cells},">="&{edge},{cells},"<"&({edge}+{step}))'
