@@ -39,13 +39,14 @@ def test_templates(name):
         assert_same_at_both_speeds(model, rows=500, seed=4, replication=12, sampling=sampling)
 
 
-def test_functions():
+@pytest.mark.parametrize("part", range(4))
+def test_functions(part):
     cases = [
         case for case in split(IN_ROWS) + split(BEYOND_IRONCALC) if program_of(model_of([case])._plan).code.compilable
     ]
     # One case for each function is enough to compile every helper.
     firsts = {case.split("(")[0]: case for case in reversed(cases) if case.split("(")[0].replace(".", "").isalnum()}
-    assert_same_at_both_speeds(model_of(firsts.values(), split(IN_RESULTS)[:4]))
+    assert_same_at_both_speeds(model_of(list(firsts.values())[part::4], [split(IN_RESULTS)[part]]))
 
 
 def test_errors_are_the_same_and_name_the_first_replication_that_fails():

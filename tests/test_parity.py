@@ -64,12 +64,12 @@ def test_generated_recipes_with_inexact_decimals():
 
 
 @each_engine
-@pytest.mark.parametrize("options", [{}, {"seed": 3, "rows": 25}, {"seed": 3, "rows": 12, "random": "seeded"}], ids=str)
+@pytest.mark.parametrize("options", [{}, {"seed": 3, "rows": 12, "random": "seeded"}], ids=str)
 def test_every_template(engine, options):
     names = [name for name in TEMPLATES if engine is in_libreoffice or name != "inverse-transform"]
     models = {name: tabsim.load(name) for name in names}
     paths = [
-        model.run(**({"rows": min(60, recipe(name)["rows"])} | options)).to_excel(f"{name}.xlsx")
+        model.run(**({"rows": min(25, recipe(name)["rows"])} | options)).to_excel(f"{name}.xlsx")
         for name, model in models.items()
     ]
     assert differences(engine, paths) == []

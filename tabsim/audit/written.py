@@ -62,6 +62,9 @@ class Reader:
             return [] if truth is None or Kind.TEXT in self.kind else [(truth, 0.0)]
         value, unit = entry.number, _MINUTES.get(self.part.unit.lower(), 1.0)
         half = 0.5 * 10.0 ** -min(entry.decimals or self.usual_decimals, 300)
+        if entry.is_time and value > 1440 and value % 1440 == 0:
+            # Minutes typed into a cell that is formatted for times become so many days.
+            return [(value / 1440, 0.5), (value, 0.5)]
         if entry.is_time:
             half = (
                 0.5 / 60 if entry.decimals or "s" in entry.number_format.lower() or entry.text.count(":") > 1 else 0.5

@@ -52,7 +52,10 @@ def seconds_to_load(program: Program) -> float:
     if program.source in _loaded:
         return 0.0
     importing = 0.05 if "numba" in sys.modules else 0.5
-    return importing + (0.0 if os.path.exists(_folder(program) / "checksum") else 1.0 + len(program.code.lines) / 150)
+    lines = len(program.code.lines)
+    # Numba's time grows steeply with a function's length.
+    compiling = 1.0 + lines / 100 + (lines / 230) ** 3
+    return importing + (0.0 if os.path.exists(_folder(program) / "checksum") else compiling)
 
 
 def load(program: Program) -> Batch:

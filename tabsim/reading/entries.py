@@ -139,6 +139,8 @@ def from_value(value: object, number_format: str = "") -> Entry | None:
         # Spreadsheets count from the last day of 1899, or on old Macs from the first of 1904.
         moment = value.replace(tzinfo=None)
         start = dt.datetime(1904, 1, 1) if moment.year == 1904 else dt.datetime(1899, 12, 31)
+        # Excel counts a 29 February 1900 that never was.
+        start -= dt.timedelta(days=dt.datetime(1900, 3, 1) <= moment < dt.datetime(1904, 1, 1))
         value = moment - start if moment >= start else moment.time()
     if isinstance(value, dt.time):
         value = dt.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6)
