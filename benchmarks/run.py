@@ -32,6 +32,8 @@ missed = []
 
 def seconds(*jobs, tries=5):
     """The jobs take turns, so that a slow spell of the machine falls on all alike."""
+    gc.collect()
+    gc.freeze()
     best = [float("inf")] * len(jobs)
     for _, (at, job) in product(range(tries), enumerate(jobs)):
         gc.collect()

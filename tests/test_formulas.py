@@ -98,6 +98,15 @@ def test_indexed_lookups_agree_with_scanning():
         assert cells["seen"] == (table["key"] == cells["key"]).idxmax()
 
 
+@pytest.mark.parametrize("column", ["RAND()", "DIGITS(1)", "ROW()", "-ROW()", "7"])
+def test_percentiles_of_a_whole_column(column):
+    shares = [0, 0.013, 0.5, 0.9, 1]
+    run = tabsim.Model(
+        rows=500, columns={"x": column}, results={f"p{n}_": f"PERCENTILE(x, {p})" for n, p in enumerate(shares)}
+    ).run()
+    assert list(run.results.values()) == pytest.approx(np.quantile(run.table["x"], shares))
+
+
 FRACTIONS = [1e-10, 1e-4, 0.03, 0.31, 0.51, 0.9, 0.9999, 1 - 1e-10]
 SHAPES = [0.05, 0.7, 1, 3.5, 80, 5000]
 

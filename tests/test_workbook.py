@@ -33,7 +33,7 @@ def assert_excel_would_open(path):
     assert len(names) == len(book.defined_names)
     for name, defined in book.defined_names.items():
         assert re.fullmatch(r"[^\W\d][\w.]{0,254}", name)
-        assert not re.fullmatch(r"(?i)[a-z]{1,3}\d+|r\d*|c\d*|r\d*c\d*", name)
+        assert not re.fullmatch(r"(?i)[a-z]{1,3}\d+|(r|c|rc)(\d.*)?", name)
         assert all(sheet in book for sheet, _ in defined.destinations)
     for sheet in book:
         formulas = {getattr(c.value, "text", c.value) for row in sheet.iter_rows() for c in row if c.data_type == "f"}
@@ -137,7 +137,7 @@ def test_awkward_names_and_text_stay_legal_and_stay_text():
         charts=[{"type": "line", "y": "y", "title": "=Inputs!$A$1"}],
     )
     book = assert_excel_would_open(model.run().to_excel("out.xlsx"))
-    assert {"r_", "c_", "u1_", "u1__", "day1_", "R1C1_", "é"} <= set(book.defined_names)
+    assert {"r_", "c_", "u1_", "u1__", "day1_", "_R1C1", "é"} <= set(book.defined_names)
     assert book.defined_names["u1_"].attr_text == "Inputs!$B$9"
     assert [cell.data_type for row in book["Inputs"].iter_rows(max_col=1) for cell in row if cell.value in awkward] == [
         "s"

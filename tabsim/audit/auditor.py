@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tabsim.audit import locating, summaries
-from tabsim.audit.checking import INPUT, MISSING, RIGHT, WRONG, Reading, is_handed_out, is_numbering
+from tabsim.audit.checking import Reading, Tally, is_handed_out, is_numbering
 from tabsim.audit.findings import ERROR, Examiner, Finding
 from tabsim.audit.matching import Assignment, Match, Matcher
 from tabsim.engine.settings import Settings
@@ -23,16 +23,13 @@ _MAP = "Say which column is which with --map HEADING=COLUMN or --map LETTER=COLU
 
 @dataclass
 class Examination:
-    """A checked table. Of the `marks` cells that they had to work out, `earned` follow and `slips` do not."""
+    """A checked table."""
 
     match: Match
     rows: list[int]
     examiner: Examiner
     findings: list[Finding]
-    checked: int
-    marks: int
-    earned: int
-    slips: int
+    tally: Tally
     notices: list[str] = field(default_factory=list)
 
 
@@ -144,15 +141,8 @@ def _check(matcher: Matcher, match: Match) -> Examination:
     columns = match.columns
     plan, settings, block, grid = matcher.plan, matcher.settings, match.block, match.block.grid
     _refuse_unstored([entry for row in block.rows for entry in grid.rows[row].values()])
-    numeric = [at for key, at in columns.items() if not plan.kind(key) & (Kind.TEXT | Kind.LOGICAL)]
-    always = [
-        at
-        for key, at in columns.items()
-        if is_numbering(plan.columns[key])
-        or (plan.columns[key].draw and always_draws(plan.columns[key]) and not plan.columns[key].given)
-    ]
-    counter = next((at for key, at in columns.items() if is_numbering(plan.columns[key])), None)
-    rows = locating.body(block, columns.values(), numeric, always, counter)[match.skipped :] if columns else []
+    outline = _outline(plan, columns)
+    rows = locating.body(block, outline)[match.skipped :] if columns else []
     unmatched = _unmatched(match, columns, rows)
     worked = [
         key
@@ -171,35 +161,24 @@ def _check(matcher: Matcher, match: Match) -> Examination:
     first = Reading(paper)
     examiner = Examiner(first, grid, rows, columns)
     findings = examiner.findings({**footers, **results})
-    states = [
-        v.state for key, verdicts in first.verdicts.items() if not is_numbering(plan.columns[key]) for v in verdicts
-    ]
-    own = [
-        v.state
-        for key, verdicts in first.verdicts.items()
-        if not is_numbering(plan.columns[key])
-        for v in verdicts
-        if not v.note and not (plan.columns[key].draw)
-    ]
-    checked = sum(state in (RIGHT, WRONG, INPUT) for state in states) + sum(
-        v.state in (RIGHT, WRONG) for v in first.summaries.values()
-    )
-    if not findings and RIGHT not in own and not matcher.held:
+    tally = first.tally()
+    if not (findings or tally.earned or matcher.held):
         raise _too_little(plan, match, columns, unmatched)
-    marks = sum(state in (RIGHT, WRONG, MISSING) for state in own)
-    found = Examination(
-        match,
-        rows[: first.count],
-        examiner,
-        findings,
-        checked,
-        marks,
-        own.count(RIGHT),
-        own.count(WRONG),
-        list(grid.remarks),
-    )
+    found = Examination(match, rows[: first.count], examiner, findings, tally, list(grid.remarks))
     _add_notices(found, matcher, unmatched)
+    read = {row for _, row, _ in (*footers.values(), *results.values())}
+    if (unread := locating.first_unread(grid, outline, rows[-1], read)) is not None:
+        place = grid.place(unread, min(outline.columns))
+        found.notices.append(f"Not checked: the figures from {place} on, which seem to lie outside the table.")
     return found
+
+
+def _outline(plan: Plan, columns: Assignment) -> locating.Outline:
+    matched = [(plan.columns[key], at) for key, at in columns.items()]
+    numeric = [at for column, at in matched if not plan.kind(column.key) & (Kind.TEXT | Kind.LOGICAL)]
+    counters = [at for column, at in matched if is_numbering(column)]
+    drawn = [at for column, at in matched if column.draw and always_draws(column) and not column.given]
+    return locating.Outline(list(columns.values()), numeric, counters + drawn, next(iter(counters), None))
 
 
 def _unmatched(match: Match, columns: Assignment, rows: list[int]) -> list[int]:
@@ -253,21 +232,11 @@ def _add_notices(found: Examination, matcher: Matcher, unmatched: list[int]) -> 
         notices.append(f"Not in the table, and worked out for it: {listed(worked)}.")
     if drawn := [column.name for column in left_out if (column.draw and not column.serves) or not column.formula]:
         notices.append(f"The table has no {listed(drawn)}, so the model's own numbers were used.")
-    grid, used = match.block.grid, {row for _, row, _ in summaries.footers(plan, match, found.rows).values()}
-    below = [row for row in match.block.rows if row > found.rows[-1]][
-        : not plan.tables[MAIN].until or len(found.rows) == found.examiner.paper.rows
-    ]
-    for row in (row for row in below if row not in used and row - found.rows[-1] <= 2):
-        if any(grid.at(row, at) for at in match.columns.values()) and not found.examiner.paper.results:
-            notices.append(
-                f"The table was read as ending before {grid.place(row, min(match.columns.values()))}; what "
-                "follows is not checked."
-            )
     if match.skipped:
         notices.append("Its first row was read as opening values, and is not checked.")
     if match.origin:
         notices.append(
             f"Its times were read as counted from {int(abs(match.origin)) // 60}:{int(abs(match.origin)) % 60:02d}."
         )
-    if found.marks and found.earned < found.marks / 2 and any(found.examiner.paper.worked_rows):
+    if found.tally.earned < found.tally.marks / 2 and any(found.examiner.paper.worked_rows):
         notices.append("Most cells do not follow. Check the matching, the model, and its parameters (--set).")

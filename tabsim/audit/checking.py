@@ -91,6 +91,16 @@ class Verdict:
     note: str = ""
 
 
+@dataclass
+class Tally:
+    """Of the `marks` cells that they had to work out, `earned` follow and `slips` do not."""
+
+    checked: int
+    marks: int
+    earned: int
+    slips: int
+
+
 class Reading:
     def __init__(self, paper: Paper, first: "Reading | None" = None, wanted: tuple[str, ...] = ()) -> None:
         self.paper, self.plan, self.first = paper, paper.plan, first
@@ -120,6 +130,14 @@ class Reading:
     @property
     def count(self) -> int:
         return int(self.world.counts[0])
+
+    def tally(self) -> Tally:
+        columns = [self.plan.columns[key] for key in self.verdicts if not is_numbering(self.plan.columns[key])]
+        cells = [(column, verdict) for column in columns for verdict in self.verdicts[column.key]]
+        every = Counter(verdict.state for verdict in (*(verdict for _, verdict in cells), *self.summaries.values()))
+        own = Counter(verdict.state for column, verdict in cells if not column.draw and not verdict.note)
+        checked = every[RIGHT] + every[WRONG] + every[INPUT]
+        return Tally(checked, own[RIGHT] + own[WRONG] + own[MISSING], own[RIGHT], own[WRONG])
 
     def _worked(self, node: Node, owner: str, row: int = 0) -> Figure | None:
         try:

@@ -35,15 +35,17 @@ class Line:
         found, errors = outcome._examination, outcome.errors
         assert found
         # A wrong stopping row or a changed random number is a slip with no cell of its own to lose.
-        penalty = sum(error.row is not None for error in errors) - found.slips
+        penalty = sum(error.row is not None for error in errors) - found.tally.slips
         right = sum(verdict.state == RIGHT for verdict in found.examiner.first.summaries.values())
         first = f"{place_of(errors[0])}: {errors[0].why}" if errors else ""
         # The teacher must see that a mark is doubtful without opening the file.
         first = " ".join(
             [*(n for n in outcome.notices if n.startswith(("Most cells", "Not checked", "This worksheet"))), first]
         ).strip()
-        marks = max(0, found.earned - max(0, penalty))
-        return cls(str(path), outcome._student or path.stem, marks, found.marks, right, first, audit=outcome._data())
+        marks = max(0, found.tally.earned - max(0, penalty))
+        return cls(
+            str(path), outcome._student or path.stem, marks, found.tally.marks, right, first, audit=outcome._data()
+        )
 
     def count(self, kind: str) -> int:
         return Counter(finding["kind"] for finding in self.audit["findings"])[kind] if self.audit else 0

@@ -116,42 +116,54 @@ def _headings(grid: Grid, band: list[int], columns: list[int]) -> dict[int, tupl
     return {column: tuple(texts) for column, texts in lines.items()}
 
 
-def body(
-    block: Block, columns: Collection[int], numeric: Collection[int], always: Collection[int], counter: int | None
-) -> list[int]:
-    """The rows of the table that has these columns. `always` are those, such as random numbers, that no total has.
+@dataclass
+class Outline:
+    """What the matched columns tell about a row. `always` are those, such as random numbers, that no total has."""
 
-    `counter` numbers the rows; where it starts again after a gap, so does another table.
-    """
-    grid, rows = block.grid, list[int]()
+    columns: list[int]
+    numeric: list[int]
+    always: list[int]
+    counter: int | None
+
+    def is_sparse(self, entries: dict[int, Entry]) -> bool:
+        figures = sum(at in entries and not entries[at].is_words for at in self.numeric)
+        return figures < len(self.numeric) * 0.6 or self.lacks_inputs(entries)
+
+    def lacks_inputs(self, entries: dict[int, Entry]) -> bool:
+        return bool(self.always) and not any(at in entries for at in self.always)
+
+    def is_summary(self, entries: dict[int, Entry]) -> bool:
+        """A total or a result, as against a row that merely has a lookup table's total beside it."""
+        if any(footer_word(entries.get(at)) for at in self.numeric):
+            return True
+        first, beside = min(self.columns), entries.get(min(self.columns) - 1)
+        has_label = any(footer_word(entry) for at, entry in entries.items() if first - 2 <= at <= max(self.columns))
+        has_label |= any(at in entries and entries[at].is_words for at in self.numeric)
+        return self.is_sparse(entries) and (has_label or bool(beside and beside.is_words and len(beside.text) > 9))
+
+    def is_first(self, entries: dict[int, Entry]) -> bool:
+        return self.counter in entries and entries[self.counter or 0].number == 1
+
+
+def body(block: Block, outline: Outline) -> list[int]:
+    """The rows of the table itself."""
+    cells, rows = block.grid.rows, list[int]()
     for row in block.rows:
-        entries = grid.rows[row]
-        own = [entries[column] for column in columns if column in entries]
-        figures = sum(column in entries and not entries[column].is_words for column in numeric)
-        is_sparse = figures < len(numeric) * 0.6 or (bool(always) and not any(column in entries for column in always))
-        labelled = is_sparse and any(
-            footer_word(e) for c, e in entries.items() if min(columns) - 2 <= c <= max(columns)
-        )
-        has_words = any(column in entries and entries[column].is_words for column in numeric)
-        if rows and (labelled or any(footer_word(entries.get(c)) for c in numeric) or (is_sparse and has_words)):
+        starts_again = len(rows) > 1 and row - rows[-1] > 1 and outline.is_first(cells[row])
+        if rows and (outline.is_summary(cells[row]) or starts_again):
             break
-        if rows and is_sparse and (label := entries.get(min(columns) - 1)) and len(label.text) > 9 and label.is_words:
-            break
-        if (
-            len(rows) > 1
-            and counter is not None
-            and [grid.rows[r][counter].number for r in (rows[0], row) if counter in grid.rows[r]] == [1, 1]
-            and row - rows[-1] > 1
-        ):
-            break
-        if own:
+        if any(at in cells[row] for at in outline.columns):
             rows.append(row)
-    last = grid.rows[rows[-1]] if rows else {}
-    if (
-        len(rows) > 2
-        and always
-        and not any(column in last for column in always)
-        and len(last) < len(grid.rows[rows[-2]]) * 0.7
-    ):
+    # Totals need not have a label.
+    if len(rows) > 2 and outline.lacks_inputs(cells[rows[-1]]) and len(cells[rows[-1]]) < len(cells[rows[-2]]) * 0.7:
         rows.pop()
     return rows
+
+
+def first_unread(grid: Grid, outline: Outline, last: int, read: Collection[int]) -> int | None:
+    """A row under the table that has figures in its columns and was not read: just under it, or as full as its own."""
+    for row, entries in grid.rows.items():
+        has_figures = any(at in entries and entries[at].number is not None for at in outline.numeric)
+        if row > last and row not in read and has_figures and (row - last <= 2 or not outline.is_sparse(entries)):
+            return row
+    return None

@@ -55,7 +55,7 @@ def audit_table(
     return Audit(
         Path(table).name if is_file else "the table",
         found.findings,
-        found.checked,
+        found.tally.checked,
         found.notices,
         inputs,
         found,
@@ -67,7 +67,7 @@ def _count_deleted(found: Examination, to_fill: list[str], rows: int) -> None:
     """Deleting part of an exercise must not raise its score."""
     columns, worked = [key for key in to_fill if key not in found.match.columns], len(found.rows)
     if lost := len(columns) * worked + len(to_fill) * max(0, rows - worked):
-        found.marks += lost
+        found.tally.marks += lost
         why = f"{counted(lost, 'cell')} of the exercise cannot be found: rows or columns have been deleted or moved."
         found.findings.append(Finding(None, (columns or to_fill)[0], None, None, None, MISSING, why))
 

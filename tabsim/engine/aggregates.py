@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from tabsim.engine.code import Region
-from tabsim.engine.indexes import COUNT, LEAST, MOST, NODE_SIZE, ROOT, TOTAL
+from tabsim.engine.indexes import COUNT, LEAST, MOST, ROOT, TOTAL
 from tabsim.formula.arithmetic import HUGE, TIE
 from tabsim.formula.functions import FUNCTIONS
 from tabsim.formula.kinds import Kind
@@ -165,17 +165,28 @@ def _ordered(e: "Emitter", node: Call, statistic: str) -> str:
     code = e.code
     args = list(node.args if statistic == "median" else node.args[:1])
     kept = all(ranges_in(arg) and _keeps_state(e, arg) for arg in args)
-    nodes = code.region(Region("nodes", code.index([r for arg in args for r in ranges_in(arg)[:1]], len(args))))
-    root = code.state() if kept else code.let("0.0")
-    if not kept:
-        code.add(f"clear({nodes}, {NODE_SIZE})")
+    index = code.index([cells for arg in args for cells in ranges_in(arg)[:1]], len(args))
+    if kept:
+        nodes, root = code.region(Region("nodes", index)), code.state()
+        take, count, kth = (
+            f"{root} = insert({nodes}, {root}, {{}}, 0.0)",
+            f"size({nodes}, {root})",
+            f"smallest({nodes}, {root}, {{}})",
+        )
+    else:
+        # Asked only once, so selecting among copies is quicker than building a tree.
+        copies, count = code.region(Region("copies", index)), code.let("0")
+        take, kth = f"{copies}[{count}] = {{}}; {count} += 1", f"select({copies}, {count}, {{}})"
     for arg in args:
-        _each_number(e, arg, kept, lambda value: code.add(f"{root} = insert({nodes}, {root}, {value}, 0.0)"))
+        _each_number(e, arg, kept, lambda value: code.add(take.format(value)))
     asked = "0.5" if statistic == "median" else e.number(node.args[1])
-    if statistic in ("median", "percentile"):
-        return e.checked(f"percentile({nodes}, {root}, {asked})", node)
-    k = f"snapped({asked})" if statistic == "small" else f"size({nodes}, {root}) + 1.0 - snapped({asked})"
-    return e.checked(f"smallest({nodes}, {root}, {k})", node)
+    if statistic in ("small", "large"):
+        return e.checked(
+            kth.format(f"snapped({asked})" if statistic == "small" else f"{count} + 1.0 - snapped({asked})"), node
+        )
+    k = code.let(f"1.0 + {asked} * ({count} - 1.0) if 0 <= {asked} <= 1 else 0.0")
+    below, part = code.let(kth.format(f"floor({k})")), code.let(f"{k} - floor({k})")
+    return e.checked(f"{below} + {part} * ({kth.format(f'floor({k}) + 1.0')} - {below}) if {part} else {below}", node)
 
 
 def _meets(e: "Emitter", test: Condition, cell: str, operand: str) -> str:

@@ -107,7 +107,18 @@ def _register_runtime() -> None:
                 register_jitable(**_OPTIONS, forceinline=function.__name__ in _INLINED)(function)
 
 
-_INLINED = {"find_group", "_hash", "absorb", "_start", "_independent", "_mirrored", "_bits", "_mix", "_step", "floor"}
+_INLINED = {
+    "find_group",
+    "_whole_key",
+    "absorb",
+    "_start",
+    "_independent",
+    "_mirrored",
+    "_bits",
+    "_mix",
+    "_step",
+    "floor",
+}
 
 
 def _compile(program: Program, path: Path | None) -> Batch:

@@ -22,27 +22,27 @@ def clear(cells: Any, count: int) -> None:
         cells[at] = 0.0
 
 
-def _hash(key: float) -> int:
+def _whole_key(key: float) -> int:
+    """A whole number that is the same for keys that tie."""
     if not abs(key) < 1e18:
         key = key * 2.0**-970 if key > HUGE else 0.0
     whole = int(key)
     if key == whole:
-        return whole * _GOLDEN
+        return whole
     whole = math.floor(key + _ODD_HALF)
-    part = math.floor((key - whole) * (1e9 if abs(whole) < 1000 else 1e4) + _ODD_HALF)
-    return (whole + part * 40503) * _GOLDEN
+    return whole + math.floor((key - whole) * (1e9 if abs(whole) < 1000 else 1e4) + _ODD_HALF) * 40503
 
 
 def find_group(slots: Any, groups: Any, key: float, create: int) -> int:
     """The record of the rows whose key equals this one, in a hash table."""
-    mask = len(slots) - 1
-    # The top bits of a golden-ratio product spread keys that count upwards with hardly a collision.
-    slot = (_hash(key) & 0xFFFFFFFF) * len(slots) >> 32
+    mask, whole = len(slots) - 1, _whole_key(key)
+    # Keys that count upwards stay together in runs of 256, which keeps a long table in the processor's cache.
+    slot = ((((whole >> 8) * _GOLDEN & 0xFFFFFFFF) * len(slots) >> 32) + (whole & 255)) & mask
     while slots[slot]:
         group = int(slots[slot])
         if abs(groups[group] - key) <= TIE * abs(key) or (key != key and groups[group] != groups[group]):
             return group
-        slot = (slot + 1) & mask
+        slot = (slot + 257) & mask
     if not create:
         return 0
     groups[0] += 1.0
@@ -161,13 +161,27 @@ def smallest(nodes: Any, root: float, k: float) -> float:
             at = int(nodes[at + _RIGHT])
 
 
-def percentile(nodes: Any, root: float, share: float) -> float:
-    if not 0 <= share <= 1:
+def select(values: Any, count: int, k: float) -> float:
+    """The k-th smallest of the first `count` values, which it rearranges (Hoare's selection)."""
+    if not 1 <= k <= count or k != floor(k):
         return NAN
-    position = 1.0 + share * (size(nodes, root) - 1.0)
-    below = smallest(nodes, root, floor(position))
-    part = position - floor(position)
-    return below + part * (smallest(nodes, root, floor(position) + 1.0) - below) if part else below
+    low, high, wanted = 0, count - 1, int(k) - 1
+    while low < high:
+        pivot = values[low + (low + 3 * high + 1) * _GOLDEN % (high - low + 1)]
+        left, right = low, high
+        while left <= right:
+            while values[left] < pivot:
+                left += 1
+            while values[right] > pivot:
+                right -= 1
+            if left <= right:
+                values[left], values[right] = values[right], values[left]
+                left, right = left + 1, right - 1
+        if right < wanted:
+            low = left
+        if wanted < left:
+            high = right
+    return float(values[wanted])
 
 
 def locate(lows: Any, x: float) -> int:

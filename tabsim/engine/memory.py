@@ -56,10 +56,10 @@ def contents(region: Region, code: Code, plan: Plan, settings: Settings, texts: 
             return list(map(texts.encode, plan.lists[source]))
         case Region("stream", name):
             return stream_numbers(name, plan, settings)
-        case Region("slots" | "groups" | "nodes" as sort, name):
+        case Region("slots" | "groups" | "nodes" | "copies" as sort, name):
             ranges, singles = code.indexed[name]
             most = singles + sum(length_of(cells, plan, settings) for cells in ranges)
-            record = indexes.GROUP_SIZE if sort == "groups" else indexes.NODE_SIZE
+            record = {"groups": indexes.GROUP_SIZE, "nodes": indexes.NODE_SIZE}.get(sort, 1)
             return 1 << (2 * most).bit_length() if sort == "slots" else (most + 1) * record
     distribution = plan.distributions[region.name]
     if region.sort == "lookup":

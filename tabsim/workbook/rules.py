@@ -7,7 +7,9 @@ from tabsim.errors import TabsimError
 
 FORMULA_LENGTH, FORMULA_LEVELS, QUOTED_LENGTH, SHEET_NAME_LENGTH = 8192, 64, 255, 31
 
-_LIKE_A_CELL = re.compile(r"[a-z]{1,3}\d+|r\d*(c\d*)?|c\d*|[rc]\d+[rc]\d+", re.IGNORECASE)
+_LIKE_A_CELL = re.compile(r"[a-z]{1,3}\d+|r|c|rc", re.IGNORECASE)
+# Excel reads the start of C1_cost as an R1C1 address, so no ending can mend such a name.
+_BAD_START = re.compile(r"(r|c|rc)\d|_xl", re.IGNORECASE)
 _RESERVED = {"print_area", "print_titles", "database", "criteria", "extract", "consolidate_area", "sheet_title"}
 _QUOTED = re.compile(r'"(?:[^"]|"")*"' + r"|'(?:[^']|'')*'")
 
@@ -15,7 +17,7 @@ _QUOTED = re.compile(r'"(?:[^"]|"")*"' + r"|'(?:[^']|'')*'")
 def legal_name(wanted: str, taken: Collection[str]) -> str:
     """The name itself, or with _ added where Excel forbids it. `taken` holds names in lower case."""
     name = re.sub(r"\W", "_", wanted)[:240]
-    name = "_" + name if name.lower().startswith("_xl") else name
+    name = "_" + name if _BAD_START.match(name) else name
     while _LIKE_A_CELL.fullmatch(name) or name.lower() in _RESERVED or name.lower() in taken:
         name += "_"
     return name

@@ -85,7 +85,8 @@ class TableSheet:
         if place.top <= _MOST_FROZEN_ROWS:
             sheet.raw.freeze_panes(place.top, 0)
         sheet.raw.repeat_rows(place.top - 1 - place.has_groups, place.top - 1)
-        sheet.raw.ignore_errors({"formula_differs": "A1:XFD1048576", "formula_range": "A1:XFD1048576"})
+        # Ranges that stop at the row above are meant to, and need no green flag.
+        sheet.raw.ignore_errors({"formula_range": "A1:XFD1048576"})
         if self.table.until:
             unused = self.book.workbook.add_format(
                 {"num_format": ";;;", "font_color": "#FFFFFF", "bg_color": "#FFFFFF"}
