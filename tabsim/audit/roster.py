@@ -19,8 +19,8 @@ _OTHER_HEADINGS = r"(student )?(id|e-?mail|user ?name|number)"
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
-def read_roster(path: Path) -> list[str]:
-    """Names from a list, or from the name columns of a table."""
+def read_roster(path: Path) -> tuple[list[str], list[str]]:
+    """Names from a list, or from the name columns of a table; and any remarks on how it was read."""
     with located(file=str(path)):
         grids = choose_sheets(read_grids(path, "point"), None)
         rows = list(grids[0].rows.values()) if grids else []
@@ -35,7 +35,7 @@ def read_roster(path: Path) -> list[str]:
         if not names:
             raise TabsimError("it has no names", "List one name on each line, or under the heading Name.")
         limits.ROSTER.check(len(names))
-    return [unicodedata.normalize("NFC", name) for name in names]
+    return [unicodedata.normalize("NFC", name) for name in names], grids[0].remarks
 
 
 def _under_headings(rows: list[dict[int, Entry]]) -> list[str] | None:

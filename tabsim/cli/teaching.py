@@ -111,11 +111,13 @@ def worksheet(args: Arguments) -> int:
     model, options = load(args.model), shared.model_options(args)
     source = model._plan.source
     inputs = [*source.inputs, *filter(None, [args.roster])]
+    remarks: list[str] = []
     if args.roster:
         folder = args.output or Path("outputs", f"{source.name}-worksheets")
         if folder.suffix.lower() == ".xlsx":
             raise TabsimError("with --roster, -o names a folder", "Leave off the .xlsx.", file=str(folder))
-        people = seeds_and_files(read_roster(args.roster), model._plan.recipe.seed if args.seed is None else args.seed)
+        names, remarks = read_roster(args.roster)
+        people = seeds_and_files(names, model._plan.recipe.seed if args.seed is None else args.seed)
         jobs = [
             (name, seed, folder / f"{stem}.xlsx", folder / "keys" / f"{stem}-key.xlsx") for name, seed, stem in people
         ]
@@ -138,5 +140,5 @@ def worksheet(args: Arguments) -> int:
     if args.roster:
         page = f"Wrote {counted(len(jobs), 'worksheet')} to {jobs[0][2].parent}, and their keys to {jobs[0][3].parent}."
     page += f"\nTo mark what comes back: tabsim audit {args.model} FOLDER"
-    shared.finish(args, page, lambda: {"worksheets": listing}, runs[0].notices)
+    shared.finish(args, page, lambda: {"worksheets": listing}, remarks + runs[0].notices)
     return 0
