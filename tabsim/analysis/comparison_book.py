@@ -182,13 +182,8 @@ class _Report:
         chart.set_y_axis(look.axis(self.label, self.shown, True))
         return chart
 
-    def listing(self, heading: str, labels: list[str]) -> Area:
-        self.data.sheet.text(TOP - 1, self.data.used, heading, "heading")
-        self.data.used += 1
-        return self.data.sheet.values(TOP, self.data.used - 1, labels, self.book.format("text"))
-
     def figures(self, heading: str, cells: list[tuple[str, float | None]]) -> Area:
-        at = self.listing(heading, []).column
+        at = self.data.new_column(heading)
         for row, (formula, value) in enumerate(cells, TOP):
             figure(self.data.sheet, row, at, formula, value, self.shown)
         return self.data.sheet.area(at, TOP, len(cells))
@@ -196,7 +191,7 @@ class _Report:
     def bars(self) -> Any:
         found = self.found
         order = sorted(range(len(self.labels)), key=lambda at: -found._direction * (self.mean(at)[1] or 0))[:_MOST_BARS]
-        names = self.listing("Policy", [", ".join(map(plain, found._policies[at].values())) for at in order])
+        names = self.data.typed("Policy", [", ".join(map(plain, found._policies[at].values())) for at in order], "text")
         chart = look.new_chart(self.book, "column")
         look.add_series(chart, self.label, names, self.figures(self.label, list(map(self.mean, order))), **look.bars(0))
         chart.set_x_axis(look.axis(", ".join(self.varied)))
@@ -209,7 +204,7 @@ class _Report:
             f"{name} ({plain(found._policies[low][name], 4)} to {plain(found._policies[high][name], 4)})"
             for name, low, high in swings
         ]
-        names, chart = self.listing("Parameter", ends), look.new_chart(self.book, "bar", legend=True)
+        names, chart = self.data.typed("Parameter", ends, "text"), look.new_chart(self.book, "bar", legend=True)
         for side, word in enumerate(("Parameter down", "Parameter up")):
             policies = [(low, high)[side] for _, low, high in swings]
             cells = [(self.column(self.start + 3, at, 1).full, found._standings[at].difference.mean) for at in policies]

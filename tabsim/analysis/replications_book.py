@@ -135,9 +135,7 @@ def _charts(book: Book, found: "Replications", result: Quantity, area: Area) -> 
 def _convergence(book: Book, data: ChartData, area: Area, values: Floats, label: str, theory: float | None) -> Any:
     first = int(np.isnan(values).argmin()) + 1
     counts = np.unique(np.linspace(first, len(values), 61).round())[-60:]
-    runs = data.sheet.values(TOP, data.used, counts.tolist(), book.format("cell"))
-    data.sheet.text(TOP - 1, data.used, "Replications", "heading")
-    data.used += 1
+    runs = data.typed("Replications", counts.tolist())
     means = (np.nancumsum(values) / np.maximum(1, np.cumsum(~np.isnan(values))))[counts.astype(int) - 1]
     so_far = f"=AVERAGE(INDEX({area.full},1):INDEX({area.full},{letter(runs.column)}{row_mark()}))"
     chart = look.new_chart(book, "scatter", "straight", legend=theory is not None)

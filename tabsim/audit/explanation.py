@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tabsim.audit.working import spoken, working
+from tabsim.audit.working import spoken, stopping_test, working
 from tabsim.audit.world import World
 from tabsim.engine.frames import native
 from tabsim.engine.memory import given_values
@@ -13,7 +13,6 @@ from tabsim.formula.functions import DRAWS
 from tabsim.formula.nodes import is_call
 from tabsim.model.binding import find_column
 from tabsim.model.parts import MAIN, Column
-from tabsim.model.schedule import end_of
 
 Step = dict[str, object]
 
@@ -38,7 +37,7 @@ def explain(outcome: Outcome, row: int | None, name: str | None) -> list[Step]:
     steps = [_cell(outcome, world, each, at) for each in ([column] if column else plan.working_order(table.name))]
     if table.until and not column:
         stops = outcome.reached_until(table.name) and at + 1 == outcome.count(table.name)
-        text = working(world, table.until, end_of(table.name), at, "until").removesuffix(" = 1").removesuffix(" = 0")
+        text = stopping_test(world, table.until, table.name, at)
         steps.append(
             {"column": None, "value": stops, "working": f"{text}, so {'this row is the last' if stops else 'go on'}"}
         )

@@ -7,12 +7,11 @@ from tabsim.audit import causes
 from tabsim.audit.checking import MISSING, RIGHT, WRONG, Reading, Verdict, footer_tree
 from tabsim.audit.figures import Figure, nominal
 from tabsim.audit.summaries import Placed
-from tabsim.audit.working import spoken, working
+from tabsim.audit.working import spoken, stopping_test, working
 from tabsim.engine.frames import native
 from tabsim.formula.kinds import Kind
 from tabsim.formula.nodes import Cell, walk
 from tabsim.model.parts import FOOTERS, MAIN, Column, Formula
-from tabsim.model.schedule import end_of
 from tabsim.reading.entries import Entry
 from tabsim.reading.grid import Grid
 
@@ -151,7 +150,7 @@ class Examiner:
             )
         else:
             return None
-        test = working(self.world, until, end_of(MAIN), row - 1, "until").removesuffix(" = 1").removesuffix(" = 0")
+        test = stopping_test(self.world, until, MAIN, row - 1)
         seen = ("a row", "no row") if address else ("no row", "a row")
         return Finding(row + 1, self.plan.columns[key].name, address, *seen, ERROR, f"In row {row}, {test} {cause}")
 

@@ -14,6 +14,7 @@ from tabsim.formula.printer import ATOM, SIGNED, Written, literal, show
 from tabsim.formula.ranges import ranges_in, reduces
 from tabsim.model.distributions import Distribution
 from tabsim.model.parts import Formula
+from tabsim.model.schedule import end_of
 
 _MOST_LISTED = 8
 
@@ -118,6 +119,11 @@ def working(world: World, formula: Formula, owner: str, row: int, name: str = ""
         if step.replace(" ", "").strip('"') != before.replace(" ", "").strip('"')
     ]
     return " = ".join([head, *fresh]) + "".join(f" ({text})" for text in found)
+
+
+def stopping_test(world: World, until: Formula, table: str, row: int) -> str:
+    """The working of `until`, without its answer, which the caller puts in words."""
+    return working(world, until, end_of(table), row, "until").removesuffix(" = 1").removesuffix(" = 0")
 
 
 def reads_rows(node: Node) -> bool:

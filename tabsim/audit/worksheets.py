@@ -142,7 +142,4 @@ def _write_rules(book: Book, outcome: Outcome) -> None:
         row += 2
     sheet.text(row, 0, "How each column is worked out. PREV(x) is x in the row above.", "section")
     for row, column in enumerate((c for c in plan.tables[MAIN].columns if c.formula and not is_numbering(c)), row + 1):  # noqa: B020
-        rule = (column.formula.text if column.formula else "") + (
-            f"; in row 1, {column.first.text}" if column.first else ""
-        )
-        sheet.paragraph(row, widths, f"{full_label(column)}:  {column.name} = {rule}")
+        sheet.paragraph(row, widths, f"{full_label(column)}:  {column.name} = {column.rule_text}")

@@ -92,6 +92,11 @@ class Column:
     def formulas(self) -> list[Formula]:
         return [formula for formula in (self.formula, self.first) if formula]
 
+    @property
+    def rule_text(self) -> str:
+        """Its formulas as a reader sees them."""
+        return (self.formula.text if self.formula else "") + (f"; in row 1, {self.first.text}" if self.first else "")
+
     def rule(self, row: int) -> Formula | None:
         """The formula for a row, counted from 0."""
         return self.first if row == 0 and self.first else self.formula

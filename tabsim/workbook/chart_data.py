@@ -37,11 +37,17 @@ class ChartData:
     def next_letter(self) -> str:
         return letter(self.used)
 
+    def new_column(self, heading: str) -> int:
+        self.sheet.text(TOP - 1, self.used, heading, "heading")
+        self.used += 1
+        return self.used - 1
+
+    def typed(self, heading: str, values: Sequence[Value], role: str = "cell") -> Area:
+        return self.sheet.values(TOP, self.new_column(heading), values, self.book.format(role))
+
     def add(self, heading: str, pattern: str, values: Sequence[Value], shown: str = "", first: str = "") -> Area:
         """A new column; `first` is another formula for its first row."""
-        sheet, at, cell_format = self.sheet, self.used, self.book.format("cell", shown)
-        self.used += 1
-        sheet.text(TOP - 1, at, heading, "heading")
+        sheet, at, cell_format = self.sheet, self.new_column(heading), self.book.format("cell", shown)
         sheet.formulas(TOP, at, first or pattern, values[:1], cell_format)
         sheet.formulas(TOP + 1, at, pattern, values[1:], cell_format)
         # The sheet is working for the charts, and no part of the model that an audit should guard.

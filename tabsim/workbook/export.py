@@ -45,9 +45,6 @@ def write_workbook(outcome: Outcome, path: Path) -> None:
             table.write(warnings)
         write_charts(layout, sheets[MAIN])
         write_notes(layout)
-        for sheet in book.sheets:
-            for column, first, last, _ in sheet.patterns if sheet.name == "Random numbers" else []:
-                book.anchor(sheet.area(column, first, last - first + 1))
         contents = {
             "name": plan.source.name,
             "recipe": plan.source.data,

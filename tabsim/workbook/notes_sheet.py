@@ -67,7 +67,7 @@ def rule_in_words(outcome: Outcome, column: Column) -> str:
     given = len(given_values(column, outcome.settings))
     if not column.formula:
         return "Given data"
-    rule = column.formula.text + (f"; in row 1, {column.first.text}" if column.first else "")
+    rule = column.rule_text
     if not given:
         return rule
     return (

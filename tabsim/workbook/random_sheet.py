@@ -149,6 +149,7 @@ class RandomSources:
                 self.sheet.formula(_TOP + step, at, formula, states[step], book.format("footer", "0", bold=False))
             pattern = f"=MOD({fractions.LEHMER_MULTIPLIER}*{above},{fractions.LEHMER_MODULUS})"
             self.areas[column.key] = self.sheet.formulas(_TOP + 4, at, pattern, states[4:], book.format("cell", "0"))
+            book.anchor(self.sheet.area(at, _TOP, len(states)))
         return self.areas[column.key]
 
 
