@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tabsim.audit.typed import hints
 from tabsim.audit.typed.spelling import as_built
 from tabsim.audit.typed.table import Flags, TypedColumn, TypedTable
 from tabsim.audit.typed.target import Target, roundest
-from tabsim.audit.typed.terms import ROW, Term, Use
+from tabsim.audit.typed.terms import ROW, Term, Use, counts_awaited
 from tabsim.language.nodes import Constant, Name, Node, call, is_call, number
 
 _LONGEST_CYCLE = 14
 _MOST_LABELS = 8
 _BACKWARDS_BITS = 4.0
+_REORDERING_BITS = 2.0
 _NOISE = 1e-9
 
 
@@ -39,10 +41,12 @@ class Conditions:
     def __init__(self, table: TypedTable, terms: list[Term]) -> None:
         self.terms = terms
         found = [*_comparisons(terms), *_thresholds(terms), *_of_servers(terms), *_of_cells(table), *_cycles(table)]
+        found += _of_reordering(table, terms)
         self.all = [each for each in found if 0 < each.holds.sum() < table.count]
         self.holds = np.array([each.holds for each in self.all], dtype=np.float32).reshape(-1, table.count)
         self.uses = np.array([each.uses for each in self.all], dtype=np.int64)
         self._named = np.array([(*each.terms, -1, -1, -1)[:3] for each in self.all], dtype=np.intp).reshape(-1, 3)
+        self.ask_a_cell = np.array([each.is_plain and not each.terms for each in self.all], dtype=bool)
         self._with_blanks = sum(column.bit for column in table.columns if not column.filled[1:].all())
         self._bits = np.array([each.bits for each in self.all])
 
@@ -104,20 +108,41 @@ def _in_circle(nodes: list[Node]) -> Node:
 
 def _of_servers(terms: list[Term]) -> Iterator[Condition]:
     """A server takes the job if it is free at the arrival, or else is free before the other."""
-    frees = [at for at, term in enumerate(terms) if not term.uses and _is_free_time(term)]
+    frees = [at for at, term in enumerate(terms) if _is_free_time(term)]
+    frees = [at for at in frees if not any(_starts_before(terms[at], terms[other]) for other in frees)]
     clocks = [at for at, term in enumerate(terms) if term.uses and (np.diff(term.values) >= 0).mean() > 0.9]
     for (own, other), arrival in product(permutations(frees[:8], 2), clocks[:4]):
         a, b, comes = terms[own], terms[other], terms[arrival]
         node = call("<=", a.node, call("MAX", comes.node, b.node))
         holds = a.values <= np.maximum(comes.values, b.values)
-        yield Condition(holds, (own, arrival), 3.0, comes.uses, as_built(node))
+        # It costs less than a plain comparison, which fits as well until both servers are busy.
+        yield Condition(holds, (own, arrival), 1.5, comes.uses, as_built(node))
+
+
+def _starts_before(start: Term, end: Term) -> bool:
+    """Whether both are times of one server's last job, and this is the earlier."""
+    change_together = ((np.diff(start.values) > 0) == (np.diff(end.values) > 0))[1:].all()
+    return bool(change_together and start.values[-1] < end.values[-1])
+
+
+def _of_reordering(table: TypedTable, terms: list[Term]) -> Iterator[Condition]:
+    """An order is placed if the stock is low and none is on its way."""
+    order = next((each for each in table.columns if hints.is_order(each.heading) and not each.rises), None)
+    stocks = [each for each in table.columns[: order.index if order else 0] if hints.is_stock(each.heading)]
+    on_their_way = [
+        each for each in terms if counts_awaited(each) and hints.is_lead_time(table.columns[each.column].heading)
+    ]
+    for stock, awaited in product(stocks[-1:], on_their_way):
+        is_clear = awaited.values == 0
+        for low, high in pairwise(np.unique(stock.numbers[is_clear])):
+            test = call("AND", _at_most(stock.node, low, high), call("=", awaited.node, number(0)))
+            unsure = is_clear & ((stock.numbers == low) | (stock.numbers == high))
+            yield Condition(is_clear & (stock.numbers <= low), (), _REORDERING_BITS, stock.bit, as_built(test), unsure)
 
 
 def _is_free_time(term: Term) -> bool:
     steps = np.diff(term.values)
-    return bool((steps >= 0).all() and 1 < np.count_nonzero(steps == 0) < len(steps) - 1) and not is_call(
-        term.node, "MIN"
-    )
+    return term.may_be_free_time and bool((steps >= 0).all() and 1 < np.count_nonzero(steps == 0) < len(steps) - 1)
 
 
 def _of_cells(table: TypedTable) -> Iterator[Condition]:

@@ -35,7 +35,9 @@ class Habits:
             are_plain = (uses < self.column.bit) | (uses & ~each.uses == 0)
             is_near = are_plain & (gains > max(each.gain - PATCH_BITS, 0))
             has_one_more = (misses >= misses[at]).all(axis=1) & (misses.sum(axis=1) == misses[at].sum() + 1)
-            may_be_one = each.gain > 0 and not (each.system or each.is_lookup) and (is_near & has_one_more).any()
+            plainer = (best[other] for other in np.flatnonzero(is_near & has_one_more))
+            may_be_one = each.gain > 0 and not (each.system or each.is_lookup)
+            may_be_one = may_be_one and any(not _differ_by_a_cut_off(each, other) for other in plainer)
             is_patch = may_be_one and not self._is_usual(each.formula().node)
             found.append(replace(each, gain=each.gain - PATCH_BITS, marked_down=PATCH_BITS) if is_patch else each)
         return found
@@ -52,14 +54,17 @@ class Habits:
 
     def is_plain_arithmetic(self, candidate: Candidate) -> bool:
         """Whether it is a sum or a difference that its heading or a template vouches for, which no patch can rival."""
-        node = candidate.formula().node
-        is_vouched_for = bool(candidate.system) or self._standing(candidate) == _AS_NAMED
-        return is_vouched_for and self._is_a_sum(node)
+        return self.is_as_named(candidate) and self._is_a_sum(candidate.formula().node)
+
+    def is_as_named(self, candidate: Candidate) -> bool:
+        """Whether it is just what its heading says, or what a template has."""
+        return bool(candidate.system) or self._standing(candidate) == _AS_NAMED
 
     def _standing(self, candidate: Candidate) -> int:
         """How many columns it rightly reads, up to two; or less than none if it has an unusual form."""
         node = candidate.formula().node
-        read = {column for name, column in self._columns.items() if Name(name) in walk(node)} - {self.column}
+        names = {each.text for each in walk(node) if isinstance(each, Name)}
+        read = {self._columns[name] for name in names & self._columns.keys()} - {self.column}
         if not read or (len(read) == 1 and is_extreme(node) and number(0) in walk(node)):
             return _ALONE
         if not self._is_usual(node):
@@ -67,9 +72,9 @@ class Habits:
         are_usual = all(hints.usually_reads(self.column.heading, each.heading) for each in read)
         # A gap between arrivals has an arrival's words, but is no time of day.
         are_usual = are_usual and (not hints.is_start(self.column.heading) or all(each.rises for each in read))
-        return min(len(read), _AS_NAMED) * are_usual * self._is_as_named(node)
+        return min(len(read), _AS_NAMED) * are_usual * self._has_form_of_heading(node)
 
-    def _is_as_named(self, node: Node) -> bool:
+    def _has_form_of_heading(self, node: Node) -> bool:
         """A start is a choice between times, an end a sum, and a wait a difference."""
         if hints.is_start(self.column.heading):
             return is_call(node, "MAX") and len({isinstance(_bare(each), Name) for each in node.args}) == 2
@@ -99,7 +104,18 @@ class Habits:
         if not (is_call(node, "PREV") and isinstance(name := node.args[0], Name)):
             return isinstance(node, Name)
         other = self._columns[name.text]
+        if other.rises and not other.filled[1:].all():
+            # A server's last job need not be in the row above.
+            return False
         return other is self.column or other.rises or hints.usually_reads(self.column.heading, other.heading)
+
+
+def _differ_by_a_cut_off(one: Candidate, other: Candidate) -> bool:
+    """Then the one that fits more rows has no further part, and so is no patch."""
+    formulas = one.formula(), other.formula()
+    names = [[each for each in walk(formula.node) if isinstance(each, Name)] for formula in formulas]
+    sizes = {len(list(walk(formula.node))) for formula in formulas}
+    return formulas[0].is_decision and formulas[1].is_decision and names[0] == names[1] and len(sizes) == 1
 
 
 def _is_constant(candidate: Candidate) -> bool:

@@ -21,12 +21,15 @@ _INITIALS = {
     for initials in all_initials.split()
 }
 _RANDOM = re.compile(r"\brn\b|^[ru]( ?\d| [^\W\d]\w*)?$|\b[ru]\d$|digit|aleat|zufall|acak|случайн|随机|乱数|تصادفی")
-_GIVEN = re.compile(r"service|interarrival|\b(iat|gap|st)\b|between|demand|\blead\b|duration|\blife|unload|repair")
+_GIVEN = re.compile(
+    r"service|interarrival|\b(iat|gap|st)\b|between|demand|\blead\b|duration|\blife|unload(?!ed)|repair"
+)
 _WORKED = re.compile(
     r"start|finish|wait|idle|total|cum|cost|profit|depart|unmet|short|excess|lost|left|sold|system|clock|since|until"
     r"|queue|delay|revenue|sales|stock|inventory|order|receiv|deliver|due|hit|outcome|server|down|scrap|backlog"
 )
-_ARRIVAL, _FINISH, _STOCK = r"(?<!inter)arriv", r"finish|depart|complet|\boff\b|leav", r"stock|invent|hand|open|clos"
+_ARRIVAL = r"(?<!inter)arriv|breakdown|failure"
+_FINISH, _STOCK = r"finish|depart|complet|\boff\b|leav", r"stock|invent|hand|open|clos"
 # The words of a heading, and those of the columns from which such a column is usually worked out.
 _USUALLY_FROM = [
     (re.compile(own), re.compile(others))
@@ -86,6 +89,22 @@ def is_start(heading: str) -> bool:
 def is_delay(heading: str) -> bool:
     """Whether it names a time between two others, such as a wait."""
     return bool(re.search(r"wait|queue|delay|idle|system", spelled_out(heading)))
+
+
+def is_order(heading: str) -> bool:
+    """Whether it names the placing of an order."""
+    words = spelled_out(heading)
+    return "order" in words and not re.search(r"receiv|arriv|due|back|cost|lead", words)
+
+
+def is_lead_time(heading: str) -> bool:
+    """Whether it says when an order comes."""
+    return bool(re.search(r"lead|due|deliver|arriv", spelled_out(heading)))
+
+
+def is_stock(heading: str) -> bool:
+    """Whether it names a level of stock."""
+    return bool(re.search(_STOCK, spelled_out(heading)))
 
 
 def is_finish(heading: str) -> bool:

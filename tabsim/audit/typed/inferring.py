@@ -27,6 +27,8 @@ SAMPLE_ROWS = 40
 _OF_A_FORMULA = 1e6
 # Blanks nearly always have a reason, so a test for them may cost this much more than it saves.
 _FILLED_BITS = 6.0
+# Such a test should hold in the first row too, and it usually asks what another cell says.
+_FIRST_ROW_BITS, _BESIDE_A_CELL_BITS = 3.0, 4.0
 _MOST_BESIDE_FITTED = 12
 _SURE_BITS, _SHORT_BITS, _FEW_OUTCOMES = 15.0, 8.0, 8
 
@@ -43,6 +45,8 @@ class Rule:
     # The set of the columns that are worked out before it.
     earlier: int
     system: str = ""
+    # Whether its heading or a template vouches for its form.
+    is_as_named: bool = False
 
     @property
     def is_estimated(self) -> bool:
@@ -96,7 +100,9 @@ class Search:
         own = self.table.columns[column.index]
         costs = self.conditions.bits(Target(own, self.table, self.inputs))
         costs[(self.conditions.uses & ~allowed) != 0] = np.inf
-        agreeing = ((self.conditions.holds > 0) == own.filled)[:, 1:].sum(axis=1)
+        agrees = (self.conditions.holds > 0) == own.filled
+        agreeing = agrees[:, 1:].sum(axis=1)
+        costs += _FIRST_ROW_BITS * (agrees[:, 0] != agrees[:, 1]) - _BESIDE_A_CELL_BITS * self.conditions.ask_a_cell
         costs[(agreeing > 0) & (agreeing < self.table.count - 1)] = np.inf
         rare = min(own.filled.sum(), (~own.filled).sum())
         if not len(costs) or costs.min() > _FILLED_BITS + math.log2(math.comb(self.table.count, int(rare))):
@@ -133,8 +139,10 @@ def rules_of(search: Search, known: dict[int, list[Candidate]]) -> tuple[list[Ru
     for index, allowed in allowed_before(order).items():
         if columns[index].formula_reads is None and (best := first_allowed(options[index], allowed)):
             rivals = [each for each in found[index] if not each.uses & ~allowed]
-            best = habits[columns[index]].usual_form(best, rivals)
-            if habits[columns[index]].is_plain_arithmetic(best):
+            own = habits[columns[index]]
+            best = own.usual_form(best, rivals)
+            if own.is_plain_arithmetic(best):
                 rivals = [each for each in rivals if not each.marked_down]
-            rules.append(Rule(columns[index], best.formula(), best.gain, best.uses, rivals, allowed, best.system))
+            found_as = (best.gain, best.uses, rivals, allowed, best.system, own.is_as_named(best))
+            rules.append(Rule(columns[index], best.formula(), *found_as))
     return rules, order

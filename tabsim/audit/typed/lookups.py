@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tabsim.audit.judging.words import folded
+from tabsim.audit.typed import hints
 from tabsim.audit.typed.stated import Law
 from tabsim.audit.typed.steps import best_steps
 from tabsim.audit.typed.table import Flags, TypedColumn, TypedTable
@@ -20,6 +21,8 @@ from tabsim.language.nodes import ACROSS, Constant, Name, Node, call, number
 
 _MOST_GROUPS, _MOST_KEYS = 3, 6
 _BESIDE_BITS = 10.0
+# For drawing a column whose heading says that it is worked out, with numbers that stand beside another.
+_WORKED_BITS = 8.0
 # A table that the sheet prints is likely to be used; one of a template's less so.
 _LAW_BITS = {"sheet": -3.0, "template": 5.0}
 
@@ -58,7 +61,11 @@ def lookups(target: Target, table: TypedTable, laws: list[Law]) -> Iterator[Cand
 
 def _groupings(target: Target, table: TypedTable) -> Iterator[tuple[int, list[_Group]]]:
     for column in table.columns:
-        name, codes = Name(column.name), np.unique(column.values[target.rows & column.filled])
+        name = Name(column.name)
+        codes, counts = np.unique(column.values[target.rows & column.filled], return_counts=True)
+        # A number that singles out a row or two is no kind of day or of customer.
+        if not column.labels and (counts > 1).sum() < 2:
+            continue
         if column is target.column or column.index > target.column.index + 1 or column.is_called_random:
             continue
         if 2 <= len(codes) <= _MOST_GROUPS and column.filled[target.rows].all():
@@ -73,9 +80,11 @@ def _by_random_number(
     found = []
     bits = 2 + 1.5 * math.log2(1 + abs(key.index + 1 - target.column.index)) + 4 * bool(picker)
     bits += 4 * (key.index > target.column.index) + 3 * (not key.is_called_random)
+    bits += _WORKED_BITS * (hints.is_worked(target.column.heading) and key.index + 1 != target.column.index)
     for fit in (partial(_known, laws=laws), _estimated):
         fits = [fit(target, key, group.rows & target.rows & key.filled) for group in groups]
-        if kept := [each for each in fits if each] * all(fits):
+        kept = [each for each in fits if each]
+        if len(kept) == len(groups) and (len(kept) == 1 or len({each.law for each in kept}) > 1):
             hits = np.logical_or.reduce([each.hits for each in kept])
             gain = sum(each.gain for each in kept) - bits + target.miss_gain[~key.filled].sum()
             if key.is_called_random and key.index + 1 == target.column.index and hits[target.rows].all():

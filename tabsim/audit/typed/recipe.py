@@ -13,6 +13,7 @@ from tabsim.audit.typed.stated import Law
 from tabsim.audit.typed.study import Solved
 from tabsim.audit.typed.table import TypedColumn
 from tabsim.audit.typed.totals import claims_of
+from tabsim.audit.typed.unsettled import unsettled_rules
 from tabsim.audit.typed.working import as_codes
 from tabsim.display import Value
 from tabsim.engine.runner import simulate
@@ -20,7 +21,7 @@ from tabsim.engine.settings import settings_for
 from tabsim.errors import TabsimError, counted, listed, located
 from tabsim.importing.replay import Difference, Replay
 from tabsim.importing.writing.spelling import Spellable, assigned, comment, entry, key
-from tabsim.language.nodes import Constant, Name, Node, substitute, walk
+from tabsim.language.nodes import Name, Node, substitute, walk
 from tabsim.language.printer import show
 from tabsim.model import sources
 from tabsim.model.heading_names import distinct_names
@@ -51,6 +52,9 @@ def recipe_of(audit: TypedAudit, path: Path) -> TypedRecipe:
     solved, table = audit.solved, audit.solved.table
     columns = written_columns(solved)
     laws = _named_laws(solved, columns)
+    unsettled = unsettled_rules(solved, parse_toml(_text(solved, columns, laws, path)))
+    for each in (each for each in columns if each.column.name in unsettled):
+        each.remark = f"UNSETTLED, since {unsettled[each.column.name]}"
     text = _text(solved, columns, laws, path)
     try:
         source = sources.from_data(parse_toml(text), None, text)
@@ -63,7 +67,7 @@ def recipe_of(audit: TypedAudit, path: Path) -> TypedRecipe:
     differing = [cell for column in ruled for cell in _differing(solved, column, outcome.cells(column.name))]
     reproduced = table.count * len(ruled) - len(differing)
     source.name, source.inputs = path.stem, [path]
-    source.remarks += [_replayed(audit, reproduced, differing, path), *_cautions(columns, laws)]
+    source.remarks += [_replayed(audit, reproduced, differing, path), *_cautions(columns, laws, unsettled)]
     cells = {table.with_sheet(table.cells(column)): column.name for column in table.columns}
     return TypedRecipe(source, cells, Replay(reproduced, differing=differing))
 
@@ -174,14 +178,14 @@ def _replayed(audit: TypedAudit, reproduced: int, differing: list[Difference], p
     return Notice("replay-differs" if differing else "replayed", text)
 
 
-def _cautions(columns: list[Written], laws: dict[str, tuple[Law, int]]) -> Iterator[Notice]:
+def _cautions(columns: list[Written], laws: dict[str, tuple[Law, int]], unsettled: dict[str, str]) -> Iterator[Notice]:
     text = (
         "The rules hold only what these rows show. A case that never arose in them, such as a cap that was not reached "
         "or a stock that did not run out, is missing, and replications would then be wrong: read each formula."
     )
     yield Notice("rules-from-rows", text)
-    if fixed := [each.column.name for each in columns if isinstance(each.formula, Constant)]:
-        yield Notice("columns-are-constant", f"{listed(fixed)} never changed in these rows, and so never will here.")
+    for name, why in unsettled.items():
+        yield Notice("rule-unsettled", f"The rows do not settle the rule for {name}: {why}. Check it first.")
     if guessed := [name for name, (law, _) in laws.items() if law.source != "sheet"]:
         text = (
             f"The sheet does not state {listed(guessed)}, whose chances are a guess. Correct that before you replicate."

@@ -71,7 +71,14 @@ def _random_number(solved: Solved, column: TypedColumn) -> Written | None:
     if digits and column.numbers.max() == 10**digits:
         draw = call("RANDBETWEEN", number(1), number(10**digits))
     formula = _in_its_rows(solved, column, draw)
-    return Written(column, formula, None if column.filled[0] else BLANK, is_given=True) if formula else None
+    first = None if column.filled[0] or _is_rightly_blank_at_first(solved, column) else BLANK
+    return Written(column, formula, first, is_given=True) if formula else None
+
+
+def _is_rightly_blank_at_first(solved: Solved, column: TypedColumn) -> bool:
+    """Whether the test for its blanks explains the first row's too. On other draws that row may then have a value."""
+    test = None if column.filled[0] else solved.when_filled(column)
+    return test is not None and worked_beside(solved.table, [test])[0][0] is False
 
 
 def _key_of(solved: Solved, rule: Rule) -> TypedColumn:
@@ -91,7 +98,7 @@ def _drawn(solved: Solved, column: TypedColumn, laws: list[Law]) -> Written | No
     law = fitting[0]
     is_drawn_first = _outcome(column.value(0)) in map(_outcome, law.values)
     formula = _in_its_rows(solved, column, call("DRAW", Name(law.name)))
-    first = None if is_drawn_first else _typed_first(column)
+    first = None if is_drawn_first or _is_rightly_blank_at_first(solved, column) else _typed_first(column)
     return (
         Written(column, formula, first, True, [(law, 0)], remark=f"taken to come from {law.place}") if formula else None
     )
@@ -112,7 +119,7 @@ def _by_its_rule(solved: Solved, rule: Rule) -> Written:
         # A recipe's distribution gives each outcome a whole number of digits.
         node, laws = without_laws(node, laws, solved.table), ()
     found = Written(column, node, laws=[(law, digits) for law in laws])
-    if not solved.checker.checkable(rule)[0]:
+    if not solved.checker.checkable(rule)[0] and not _is_rightly_blank_at_first(solved, column):
         _start_as_they_do(solved, rule, found)
     return found
 

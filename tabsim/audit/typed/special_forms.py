@@ -1,4 +1,4 @@
-"""Rules that no sum gives: whole, triangular and lognormal draws, distances, and number generators."""
+"""Rules that no sum gives: whole, triangular and lognormal draws, distances, cycles and number generators."""
 
 import math
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from tabsim.audit.typed.spelling import as_built, plus, times
 from tabsim.audit.typed.sums import NORMAL
 from tabsim.audit.typed.table import TypedColumn, TypedTable
 from tabsim.audit.typed.target import Target
-from tabsim.audit.typed.terms import Term
+from tabsim.audit.typed.terms import ROW, Term
 from tabsim.engine.floats import Floats
 from tabsim.language.nodes import Name, call, number
 
@@ -38,6 +38,7 @@ def special_forms(target: Target, table: TypedTable, terms: list[Term]) -> Itera
         yield from _lognormal(target, key, costs[key])
         yield from _triangular(target, key, costs)
         yield from () if target.column.decimals else _whole_numbers(target, key, costs[key])
+    yield from _cycle_counters(target)
     if target.column.decimals:
         yield from _distances(target, costs)
     elif target.rows.all() and target.y.min() >= 0 and not target.column.rises:
@@ -132,6 +133,16 @@ def _distances(target: Target, costs: _Costs) -> Iterator[Piece]:
         height = np.sqrt(np.maximum(1 - x.values**2 - y.values**2, 0))
         node = call("SQRT", call("MAX", call("-", number(1), call("SUMSQ", x.node, y.node)), number(0)))
         yield Piece(height, np.sqrt(height**2 + 2 * rounding) - height, bits, uses, as_built(node))
+
+
+def _cycle_counters(target: Target) -> Iterator[Piece]:
+    """The number of the cycle, and of the day within it."""
+    before, rows_before = np.arange(len(target.y)), call("-", ROW, number(1))
+    for length in range(2, len(target.y) - 1) if target.y[0] == 1 else ():
+        cycle, day = call("INT", call("/", rows_before, number(length))), call("MOD", rows_before, number(length))
+        for node, values in ((cycle, before // length + 1.0), (day, before % length + 1.0)):
+            if (values != target.y).sum() <= target.most_misses:
+                yield Piece(values.astype(float), 0.0, math.log2(length), 0, as_built(plus(node, 1)))
 
 
 def _moduli(values: Floats) -> list[int]:

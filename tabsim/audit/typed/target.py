@@ -14,7 +14,7 @@ import numpy as np
 from tabsim.audit.typed import hints
 from tabsim.audit.typed.stated import Input, Law
 from tabsim.audit.typed.table import Flags, TypedColumn, TypedTable
-from tabsim.audit.typed.terms import Term
+from tabsim.audit.typed.terms import Term, is_delayed
 from tabsim.engine.floats import Floats
 from tabsim.language.nodes import Node
 
@@ -151,7 +151,10 @@ class Target:
             against = _AGAINST_HABIT_BITS * (self._is_unusual[term.column] and term.uses > own.bit)
             return naming + term.bits + against + backwards * (term.uses > own.bit)
 
-        return np.array([math.inf if term.uses & own.bit else bits(term) for term in terms])
+        def is_itself(term: Term) -> bool:
+            return bool(term.uses & own.bit) or (term.column == own.index and is_delayed(term))
+
+        return np.array([math.inf if is_itself(term) else bits(term) for term in terms])
 
     @property
     def rule_bits(self) -> float:

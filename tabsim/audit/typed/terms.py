@@ -10,7 +10,7 @@ import numpy as np
 from tabsim.audit.typed.table import Flags, TypedColumn, TypedTable
 from tabsim.clock import DATE
 from tabsim.engine.floats import Floats
-from tabsim.language.nodes import Constant, Name, Node, call, number
+from tabsim.language.nodes import Constant, Name, Node, call, is_call, number
 
 ROW = call("ROW")
 # So many columns of each sort give rise to further terms. More would cost time, and fit by chance.
@@ -39,6 +39,7 @@ class Term(NamedTuple):
     column: int
     bits: float
     use: Use
+    may_be_free_time: bool = False
 
 
 def terms_of(table: TypedTable) -> list[Term]:
@@ -75,8 +76,9 @@ def _previous(column: TypedColumn) -> Term:
     node: Node = call("PREV", Name(column.name))
     node = node if column.filled.all() else call("N", node)
     # A server is free at the end of its last job, which need not be in the row above.
-    bits = 4.0 if _is_a_servers_own(column) else 1.0
-    return Term(node, _shifted(column.numbers), column.rounding, 0, column.index, bits, Use.IN_THREES)
+    is_current = not _is_a_servers_own(column)
+    bits = 1.0 if is_current else 4.0
+    return Term(node, _shifted(column.numbers), column.rounding, 0, column.index, bits, Use.IN_THREES, is_current)
 
 
 def _next_working_day(column: TypedColumn) -> Term:
@@ -137,9 +139,8 @@ def _joint_means(worked: list[TypedColumn]) -> Iterator[Term]:
 
 def _latest(column: TypedColumn) -> Term:
     values = _shifted(np.maximum.accumulate(column.numbers))
-    return Term(
-        call("MAX", call("ABOVE", Name(column.name))), values, column.rounding, 0, column.index, 2.0, Use.IN_THREES
-    )
+    node = call("MAX", call("ABOVE", Name(column.name)))
+    return Term(node, values, column.rounding, 0, column.index, 2.0, Use.IN_THREES, may_be_free_time=True)
 
 
 def _of_servers(table: TypedTable, clocks: list[TypedColumn]) -> Iterator[Term]:
@@ -180,7 +181,7 @@ def _latest_of(end: TypedColumn, server: TypedColumn, code: float) -> Term:
     values = _shifted(np.maximum.accumulate(np.where(server.values == code, end.numbers, 0.0)))
     name = Constant(server.labels[int(code)]) if server.labels else number(code)
     node = call("MAXIFS", call("ABOVE", Name(end.name)), call("ABOVE", Name(server.name)), name)
-    return Term(node, values, end.rounding, 0, end.index, 4.0, Use.IN_PAIRS)
+    return Term(node, values, end.rounding, 0, end.index, 4.0, Use.IN_PAIRS, may_be_free_time=True)
 
 
 def _earlier(one: Term, other: Term) -> Term:
@@ -243,3 +244,13 @@ def _arrivals(
         for amount in amounts:
             total = call("SUMIF", above, test, call("ABOVE", Name(amount.name)))
             yield Term(total, orders @ amount.numbers, 0.0, 0, wait.index, 3.0, Use.IN_THREES)
+
+
+def counts_awaited(term: Term) -> bool:
+    """Whether it is the number of orders that are on their way."""
+    return not term.uses and is_call(term.node, "COUNTIF") and is_call(term.node.args[1], "&")
+
+
+def is_delayed(term: Term) -> bool:
+    """Whether it is a cell from some rows before."""
+    return is_call(term.node, "N") and is_call(term.node.args[0], "LAG")
