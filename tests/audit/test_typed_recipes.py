@@ -2,6 +2,7 @@
 
 import csv
 import random
+from pathlib import Path
 from statistics import fmean, stdev
 
 import pytest
@@ -77,6 +78,7 @@ def imported(cli, headings, rows, laws):
         for name, law in laws.items():
             writer.writerows([[name, "Probability"], *([value, share / 100] for value, share in law.items()), []])
         writer.writerows([headings.split(","), *rows])
+    Path("table.toml").unlink(missing_ok=True)
     return cli("import", "table.csv", "-o", "table.toml", "--json")
 
 
