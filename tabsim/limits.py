@@ -51,6 +51,7 @@ WORKBOOK_CELLS = Limit(10_000_000, "table cells in a workbook", "Use fewer rows,
 POLICIES = Limit(10_000, "policies in a comparison", "Use a larger step, then compare again near the best.")
 REPLICATIONS = Limit(10_000_000, "replications, over all policies", "Use fewer replications or policies.")
 KEPT_RESULTS = Limit(200_000_000, "results kept from replications", "Use fewer replications or results.")
+BAND_ROWS = Limit(20_000, "rows in a band", "Use fewer rows.")
 CLASSES = Limit(1_000, "classes in a histogram", "Use wider classes.")
 ROSTER = Limit(5_000, "names in a roster", "Split the roster.")
 MARKED_PART_BYTES = Limit(

@@ -4,8 +4,9 @@ import os
 import zipfile
 import zlib
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tabsim import files, limits
 from tabsim.errors import TabsimError, located, suggestion
@@ -13,22 +14,20 @@ from tabsim.model import sources, templates
 
 if TYPE_CHECKING:
     from tabsim.importing.workbooks import Workbook
+    from tabsim.studies.saved import SavedStudy
 
 _OWN_SUFFIXES = (".xlsx", ".xlsm")
 _WORKBOOK_SUFFIXES = (*_OWN_SUFFIXES, ".xltx", ".xltm", ".xls", ".xlsb", ".ods", ".ots", ".fods")
 
 
-def opened(name: str) -> "sources.Source | Workbook":
+def opened(name: str) -> "sources.Source | SavedStudy | Workbook":
     """A file comes before a template of the same name."""
     known = templates.paths()
     if not os.path.isfile(Path(name)) and name.lower() in known:
         return sources.from_file(known[name.lower()], shown_as=name.lower())
     path = _path_meant(name, known)
     if is_own_workbook(path):
-        from tabsim.workbook.readback.recovery import recover
-        from tabsim.workbook.readback.saved import Saved
-
-        return recover(Saved(path))
+        return _own_workbook(path)
     if path.suffix.lower() in _WORKBOOK_SUFFIXES:
         from tabsim.importing.workbooks import Workbook
 
@@ -37,6 +36,32 @@ def opened(name: str) -> "sources.Source | Workbook":
         mend = f"Work its rules out with `tabsim import {name} -o model.toml`, and give that recipe as the model."
         raise TabsimError("this is a table, not a model", mend, file=name)
     return sources.from_file(path)
+
+
+def _own_workbook(path: Path) -> "sources.Source | SavedStudy":
+    from tabsim.studies.saved import read_saved
+    from tabsim.workbook.readback.recovery import recover
+    from tabsim.workbook.readback.saved import Saved
+
+    if contents := saved_study_in(path):
+        with located(file=str(path)):
+            return read_saved(contents, path)
+    return recover(Saved(path))
+
+
+def saved_study_in(path: Path) -> dict[str, Any] | None:
+    """The manifest of a workbook of ours, if it is a report. Its other sheets may be very long, and are not read."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    from tabsim.studies.saved import KIND
+    from tabsim.workbook import manifest
+
+    with located(file=str(path)), suppress(CalamineError):
+        book = CalamineWorkbook.from_path(str(path))
+        rows = book.get_sheet_by_name(manifest.SHEET).iter_rows()
+        found = manifest.read([(cell for row in rows for cell in row if cell)])
+        return found if found and found.get("kind") == KIND else None
+    return None
 
 
 def _path_meant(name: str, template_names: Iterable[str]) -> Path:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tabsim import files
-from tabsim.api.model import Model, plan_of, workbook_of
+from tabsim.api.model import Model, load, parameters_under, plan_of, workbook_of
 from tabsim.display import printable
 from tabsim.engine.random_numbers import SAMPLINGS
 from tabsim.errors import TabsimError
@@ -47,6 +47,7 @@ def add_model(parser: argparse.ArgumentParser, seed: str = "draw every random nu
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter or a cell (repeatable)"
     )
+    parser.add_argument("--scenario", metavar="NAME", help="start from one of the recipe's scenarios")
     parser.add_argument(
         "--rows", type=whole, metavar="N", help="the number of rows; with `until`, the most there may be"
     )
@@ -92,7 +93,9 @@ def pairs(option: str, items: Iterable[str], example: str) -> dict[str, str]:
 
 def model_options(args: Arguments) -> dict[str, Any]:
     """The options of `add_model`, as keywords."""
-    return {"rows": args.rows, "seed": args.seed, "parameters": pairs("--set", args.set, "closing=480")}
+    changes = pairs("--set", args.set, "closing=480")
+    parameters = changes if args.scenario is None else parameters_under(load(args.model), args.scenario, changes)
+    return {"rows": args.rows, "seed": args.seed, "parameters": parameters}
 
 
 def target(args: Arguments, stem: str, inputs: Iterable[Path], suffixes: tuple[str, ...] = (".xlsx",)) -> Path | None:

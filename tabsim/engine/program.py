@@ -33,12 +33,14 @@ UNTIL_HELD, _FOLLOWED_ANOTHER = 1.0, 2.0
 _RECORD_SIZES = {"groups": indexes.GROUP_SIZE, "nodes": indexes.NODE_SIZE}
 
 # `drawn` lists the regions of the random-number columns, which start each replication full of fractions.
-# `wanted` lists the places in memory to keep from each.
+# `into` lists the places in memory that start each with a row of `supplied`, and `wanted` those to keep from each.
 _BATCH = """
-def batch(memory, at, drawn, keys, first, sampling, wanted, out):
+def batch(memory, at, drawn, keys, first, sampling, into, supplied, wanted, out):
     for done in range(len(out)):
         for d in range(len(keys)):
             fill(memory[at[drawn[d]]:at[drawn[d] + 1]], keys[d], first + done, sampling)
+        for k in range(len(into)):
+            memory[into[k]] = supplied[done, k]
         kernel(memory, at)
         if memory[0] != 0.0:
             return done
@@ -126,7 +128,7 @@ class _Writer:
     def __init__(self, plan: Plan, code: Code, lean: bool) -> None:
         self.plan, self.code, self.lean = plan, code, lean
         self.emitter = new_emitter(plan, code)
-        self.kept = _read_again(plan) if lean else set(plan.columns)
+        self.kept = _read_again(plan) | set(plan.source.watched) if lean else set(plan.columns)
 
     def write(self) -> None:
         code, emitter = self.code, self.emitter

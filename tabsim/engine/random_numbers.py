@@ -103,6 +103,14 @@ def fractions(
     return out
 
 
+def fractions_of_many(seed: int, name: str, rows: int, first: int, count: int) -> NDArray[np.float64]:
+    """A column's independent fractions, with a row for each of so many replications."""
+    replications: Any = np.arange(first, first + count, dtype=np.uint64)[:, None]
+    with np.errstate(over="ignore"):
+        found = _independent(np.uint64(column_key(seed, name)), replications, np.arange(1, rows + 1, dtype=np.uint64))
+    return np.asarray(found)
+
+
 def mixing_constants(name: str) -> tuple[int, int]:
     """What sets one column's generator in formulas apart from another's."""
     key = column_key(0, name)

@@ -16,6 +16,7 @@ from tabsim.engine.code import COUNTS, FAULTS, STATUS, VALUES, Cause, Region, Si
 from tabsim.engine.costs import python_seconds, repays_compiling
 from tabsim.engine.dealing import Dealer, given_values, seeded_fractions
 from tabsim.engine.floats import Floats
+from tabsim.engine.kept import Kept, Wanted
 from tabsim.engine.kept_errors import ErrorText, as_shown, kept_at, origin_of
 from tabsim.engine.memory import FAULT_FIELDS, Memory
 from tabsim.engine.near_ties import has_tests, near_ties
@@ -24,7 +25,7 @@ from tabsim.engine.settings import Settings
 from tabsim.errors import TabsimError, counted, listed, located
 from tabsim.language.kinds import Kind
 from tabsim.language.nodes import Cell, Scalar
-from tabsim.language.values import is_error, site_of_error
+from tabsim.language.values import BLANK_CODE, is_error, site_of_error
 from tabsim.model.cautions import formula_cautions
 from tabsim.model.parts import MAIN, ONCE, Column
 from tabsim.model.plan import Plan
@@ -77,21 +78,47 @@ class Outcome:
         self.texts = self.memory.texts
         self.slots = plan.quantity_slots
 
-    def replicate(self, first: int, count: int, wanted: Sequence[str], is_compiled: bool) -> Floats:
-        """Run `count` replications in this memory, and keep the `wanted` quantities of each."""
-        memory, out = self.memory, np.empty((count, len(wanted)))
+    def replicate(
+        self, first: int, count: int, wanted: Wanted, is_compiled: bool, fractions: Floats | None = None
+    ) -> Kept:
+        """Run `count` replications in this memory. Each row of `fractions` has all the random ones for one of them."""
+        memory, places = self.memory, self._places(wanted)
+        out = np.empty((count, len(places)))
         regions, keys = self._prepare_draws()
+        into, supplied = regions[:0], np.empty((0, 0))
+        if fractions is not None:
+            into = np.concatenate([np.arange(*memory.at[region : region + 2]) for region in regions])
+            regions, keys, supplied = regions[:0], keys[:0], fractions
         sampling = random_numbers.SAMPLINGS.index(self.settings.sampling)
-        places = np.array(list(map(self._place, wanted)), dtype=np.int64)
-        arguments = (regions, keys, first, sampling, places, out)
+        arguments = (regions, keys, first, sampling, into, supplied, places, out)
         if is_compiled:
             done = compiled.load(self.program)(memory.array, memory.at, *arguments, texts=self.texts)
         else:
             # Python reads a memoryview and a list faster than it does arrays.
             done = self._python_batch(memory.array.data, memory.at.tolist(), *arguments)
         if done < count:
-            raise self._error_in(first + done)
-        return out
+            raise self._error_in(first + done) if fractions is None else self._error()
+        return self._kept(out, wanted)
+
+    def _places(self, wanted: Wanted) -> NDArray[np.int64]:
+        """Those of the figures, and then for each column those of its table's length and of its cells."""
+        parts = [np.array(list(map(self._place, wanted.figures)), dtype=np.int64)]
+        for key in wanted.columns:
+            counts, region = self.memory.numbers[COUNTS], self.memory.numbers[Region("column", key)]
+            parts.append(self.memory.at[counts : counts + 1] + self.plan.table_slots[self.plan.columns[key].table])
+            parts.append(np.arange(*self.memory.at[region : region + 2]))
+        return np.concatenate(parts)
+
+    def _kept(self, out: Floats, wanted: Wanted) -> Kept:
+        at = len(wanted.figures)
+        kept = Kept(out[:, :at])
+        for key in wanted.columns:
+            counts = out[:, [at]]
+            cells = kept.cells[key] = out[:, at + 1 : at + 1 + int(counts.max())]
+            if counts.min() < counts.max():
+                cells[np.arange(cells.shape[1]) >= counts] = BLANK_CODE
+            at += 1 + self.settings.capacities[self.plan.columns[key].table]
+        return kept
 
     def _prepare_draws(self) -> tuple[NDArray[np.int64], NDArray[np.uint64]]:
         """The regions that the loop is to fill with fractions for each replication, and the key of each."""
@@ -298,7 +325,7 @@ def simulate(plan: Plan, settings: Settings, is_compiled: bool | None = None) ->
     # Asked even if the caller has chosen, since it also refuses a run that would scan for too long.
     worthwhile = repays_compiling(plan, settings)
     outcome = Outcome(plan, settings)
-    outcome.replicate(settings.replication, 1, [], worthwhile if is_compiled is None else is_compiled)
+    outcome.replicate(settings.replication, 1, Wanted(), worthwhile if is_compiled is None else is_compiled)
     return outcome
 
 

@@ -23,6 +23,7 @@ from tabsim.importing.terms import Area, Spot
 from tabsim.importing.translation.draft import Draft, Part, Single
 from tabsim.importing.translation.habits import Habits, habits_to_try
 from tabsim.importing.translation.translating import translate
+from tabsim.importing.writing.labels import row_names
 from tabsim.importing.writing.text import RecipeText
 from tabsim.model import sources
 from tabsim.model.parts import default_label
@@ -143,6 +144,7 @@ class _Importer:
         places = {part: f"{area_text(part.cells)} ({recipe.name(part)})" for part in draft.parts.values()}
         source = sources.from_data(parse_toml(text), None, text)
         source.name, source.file, source.inputs = self.path.stem, str(self.path), [self.path]
+        source.row_names = row_names(draft, recipe.main)
         source.cells = {recipe.path(part): place for part, place in places.items()}
         try:
             plan = Plan(source)

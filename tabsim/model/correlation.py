@@ -136,10 +136,14 @@ def _rewrite(recipe: Recipe, group: list[Column], ranks: Ranks, directions: Mapp
     """Make each random number of a group from its own score and those of the columns before it."""
     weights: list[list[Node]] = []
     scores: list[Node] = []
+    free: list[str] = []
     for column in group:
         is_first = not weights
         weights.append([] if is_first else _add_weights(recipe, group[: len(weights) + 1], weights, ranks))
-        scores.append(_add_score(recipe, column))
+        fraction, score = _add_score(recipe, column)
+        free.append(fraction)
+        scores.append(score)
+        recipe.mixtures[column.key] = dict(zip(free, weights[-1] or [number(1)]))
         terms = scores if is_first else [call("*", weight, score) for weight, score in zip(weights[-1], scores)]
         _draw_from(column, product([directions[column.key], chained("+", terms)]))
 
@@ -182,14 +186,14 @@ def _add_working_column(recipe: Recipe, column: Column, suffix: str, label: str,
     return added
 
 
-def _add_score(recipe: Recipe, column: Column) -> Node:
-    """Columns for an independent fraction, which takes over the column's seed, and for its normal score."""
+def _add_score(recipe: Recipe, column: Column) -> tuple[str, Node]:
+    """The key of an independent fraction, which takes over the column's seed, and the cell of its normal score."""
     free = _add_working_column(recipe, column, "free", f"Independent number for {column.name}", call("RAND"))
     free.draw, free.seed_name = Draw(), column.seed_name
     tree = call("NORM.S.INV", Cell(free.key))
     score = _add_working_column(recipe, column, "score", f"Normal score for {column.name}", tree)
     score.is_helper = True
-    return Cell(score.key)
+    return free.key, Cell(score.key)
 
 
 def _draw_from(column: Column, score: Node) -> None:

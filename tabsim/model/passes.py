@@ -17,6 +17,7 @@ from tabsim.model.parameters import stated_values
 from tabsim.model.parts import FOOTER_LABELS, FOOTERS, Formula, Quantity
 from tabsim.model.quoted_numbers import read_quoted_numbers
 from tabsim.model.recipe import Recipe, read_recipe
+from tabsim.model.scenarios import Scenarios, read_scenarios
 from tabsim.model.schedule import Needs, Pass, dependencies, schedule
 from tabsim.model.single_draws import draws_in_a_table
 from tabsim.model.sources import Source
@@ -31,6 +32,7 @@ class Prepared(NamedTuple):
     steps: list[Pass | str]
     kinds: Kinds
     fallible: frozenset[str]
+    scenarios: Scenarios
 
 
 def prepare(source: Source) -> Prepared:
@@ -52,7 +54,8 @@ def prepare(source: Source) -> Prepared:
         check_kinds(recipe, kinds)
         bind_charts(recipe, kinds)
         check_possible(recipe, stated_values(recipe))
-    return Prepared(recipe, needs, steps, kinds, fallible_names(recipe))
+        scenarios = read_scenarios(recipe, kinds)
+    return Prepared(recipe, needs, steps, kinds, fallible_names(recipe), scenarios)
 
 
 def bind_formulas(recipe: Recipe) -> None:

@@ -17,6 +17,7 @@ from tabsim.model.kind_inference import Kinds, all_formulas, all_lists
 from tabsim.model.parts import MAIN, Column, Formula, Quantity, Table
 from tabsim.model.passes import prepare
 from tabsim.model.recipe import Recipe
+from tabsim.model.scenarios import Scenarios
 from tabsim.model.schedule import Needs, Pass
 from tabsim.model.sources import Source
 from tabsim.model.streams import Stream
@@ -33,6 +34,7 @@ class Plan:
     kinds: Kinds
     # The columns and quantities that keep an error, for another formula to catch.
     fallible: frozenset[str]
+    scenarios: Scenarios
 
     def __init__(self, source: Source) -> None:
         # A frozen class cannot assign its own fields.
@@ -45,6 +47,20 @@ class Plan:
     def known_as(self, results: dict[str, str], inputs: dict[str, str]) -> "Plan":
         """The same model, in which these texts also stand for some of its results and parameters."""
         return Plan(replace(self.source, typed_results=results, typed_inputs=inputs))
+
+    def watching(self, keys: Iterable[str]) -> "Plan":
+        """The same model, whose replications can also give the cells of these columns."""
+        watched = tuple(sorted({*self.source.watched, *keys}))
+        if watched == self.source.watched:
+            return self
+        if watched not in self._watching:
+            plan = self._watching[watched] = Plan.__new__(Plan)
+            vars(plan).update(vars(self), source=replace(self.source, watched=watched), _watching={})
+        return self._watching[watched]
+
+    @cached_property
+    def _watching(self) -> dict[tuple[str, ...], "Plan"]:
+        return {}
 
     @cached_property
     def tables(self) -> dict[str, Table]:
@@ -167,7 +183,25 @@ class Plan:
 
     def is_random(self, name: str) -> bool:
         """Whether a column or quantity depends on any random number."""
-        return not self.ancestors([name]).isdisjoint(column.key for column in self.random_columns)
+        return name in self._random
+
+    @cached_property
+    def readers(self) -> dict[str, list[str]]:
+        """For each column, quantity and table's end, those that need it."""
+        found: dict[str, list[str]] = {name: [] for name in self.needs}
+        for name, needed in self.needs.items():
+            for each in needed:
+                found[each].append(name)
+        return found
+
+    @cached_property
+    def _random(self) -> set[str]:
+        found, waiting = set(), [column.key for column in self.random_columns]
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                waiting += self.readers[name]
+        return found
 
     def working_order(self, table: str) -> list[Column]:
         """Left to right, except that a column waits for the cells of its own row that it needs."""

@@ -7,6 +7,7 @@ from tabsim import limits
 from tabsim.clock import Dated
 from tabsim.display import Value, in_full
 from tabsim.errors import TabsimError, suggestion
+from tabsim.language.nodes import Node
 from tabsim.model.distributions import Distribution, read_distribution
 from tabsim.model.fields import Fields, as_formatted, key_lines
 from tabsim.model.grids import Grid, read_grid
@@ -22,7 +23,7 @@ LARGEST_SEED = 10**15 - 1
 CHART_TYPES = ("line", "step", "scatter", "bar", "histogram", "timeline")
 _TOP_KEYS = (
     *("version", "title", "description", "subject", "rows", "until", "seed", "parameters", "distributions"),
-    *("grids", "columns", "results", "given", "streams", "tables", "charts", "correlations", "errors"),
+    *("grids", "columns", "results", "given", "streams", "tables", "charts", "correlations", "errors", "scenarios"),
 )
 _FORMULA_KEYS = ("formula", "first", "theory", "until", "rows")
 _FOOTER_SYNONYMS = {"sum": "total", "mean": "average"}
@@ -49,6 +50,10 @@ class Recipe:
     streams: list[Stream] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     correlations: list[Correlation] = field(default_factory=list)
+    # For each correlated random-number column: the weight in its normal score of each independent one, by key.
+    mixtures: dict[str, dict[str, Node]] = field(default_factory=dict)
+    # Named sets of parameters, as they are written.
+    scenarios: dict[str, Fields] = field(default_factory=dict)
     # Parameters and columns that were added to hold the direction of a correlated column, with that column's key.
     directions: dict[str, str] = field(default_factory=dict)
     # The columns, lists and quantities that hold dates, once those have been found.
@@ -100,6 +105,9 @@ def read_recipe(source: Source) -> Recipe:
     _add_further_tables(recipe, top.section("tables"), owners)
     recipe.charts = [_chart(entry) for entry in top.each("charts", "chart")]
     recipe.correlations = [_correlation(recipe, entry) for entry in top.each("correlations", "correlation")]
+    scenarios = top.section("scenarios")
+    limits.POLICIES.check(len(scenarios.data))
+    recipe.scenarios = {name: scenarios.section(name) for name in scenarios.data}
     return recipe
 
 

@@ -12,6 +12,8 @@ from tabsim.model.toml_text import parse_toml, quote_names
 
 # Up to here a whole float has no more digits than a cell keeps, and is written without its point.
 _LARGEST_WHOLE = 1e15
+# A recipe on a sheet is there to be read, and the manifest has all of it.
+_MOST_RECIPE_LINES, _LONGEST_RECIPE_LINE = 600, 1500
 # The sections whose entries are shown in the order written.
 _ORDERED = ("columns", "parameters", "results")
 
@@ -33,6 +35,14 @@ def recipe_text(source: Source, with_data: bool = True) -> str:
         return text
     # Some layouts cannot be edited in place, and a right recipe matters more than its comments.
     return tomlkit.dumps(_in_order(data))
+
+
+def recipe_lines(source: Source) -> list[str]:
+    """For a sheet, where a very long recipe is cut short."""
+    lines = recipe_text(source, with_data=False).rstrip().split("\n")
+    if len(lines) > _MOST_RECIPE_LINES:
+        lines[_MOST_RECIPE_LINES:] = ["..."]
+    return [line if len(line) < _LONGEST_RECIPE_LINE else f"{line[:_LONGEST_RECIPE_LINE]} ..." for line in lines]
 
 
 def _is_same(one: dict[str, Any], other: dict[str, Any]) -> bool:

@@ -49,6 +49,10 @@ class Source:
     # For an imported workbook: the results and the parameters that its user called by a cell or by another name.
     typed_results: dict[str, str] = field(default_factory=dict)
     typed_inputs: dict[str, str] = field(default_factory=dict)
+    # For an imported workbook: the labels beside the rows of its main table, which no formula reads.
+    row_names: list[str] = field(default_factory=list)
+    # The columns whose cells a replication keeps, though no formula reads them again.
+    watched: tuple[str, ...] = ()
 
     @property
     def notices(self) -> list[Notice]:

@@ -69,8 +69,7 @@ def _still_draws(plan: Plan, name: str, fixed: set[str]) -> bool:
     if quantity is None or name in fixed:
         return False
     if quantity.is_added:
-        readers = [other for other, needs in plan.needs.items() if name in needs]
-        return plan.is_random(name) and not fixed.issuperset(readers)
+        return plan.is_random(name) and not fixed.issuperset(plan.readers[name])
     return bool(quantity.drawn_in) or any(_still_draws(plan, other, fixed) for other in plan.needs[name])
 
 

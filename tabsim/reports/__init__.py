@@ -13,7 +13,7 @@ A report is a list of blocks, described once. `terminal`, `html` and `xlsx` rend
 |---|---|
 | `blocks` | `Title`, `Heading`, `Sentence`, `Verbatim`; `Sheet` and `Gap`, for workbooks; `Only`, for some media |
 | `tables` | `Table`, made of `Column`s of values and `Cell`s; `Figures`, which are single labelled cells |
-| `charts` | `Chart`, made of `Series`; `Histogram`. A terminal leaves them out, and HTML gives their figures |
+| `charts` | `Chart`, made of `Series`. A terminal leaves them out; HTML has a picture, and its figures |
 
 A workbook has each block under the one before, from column A, with an empty row before a table, a heading or a run
 of charts. So a formula need not know where anything is: it names cells by `column.full`, `column.beside()`,

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from tabsim.reports.charts import Chart, Histogram
+from tabsim.reports.charts import Chart
 from tabsim.reports.media import Medium
 from tabsim.reports.tables import Column, Figures, Table
 
@@ -49,11 +49,16 @@ class Verbatim:
 
 @dataclass
 class Sheet:
-    """Starts a new sheet of a workbook. Sentences span its `widths`, which are in characters; tables may be wider."""
+    """Starts a new sheet of a workbook. Sentences span its `widths`, which are in characters; tables may be wider.
+
+    It prints on `one_page`, or on as many as it needs; of stored values, only the `first_page` is worth printing.
+    """
 
     name: str
     widths: Sequence[float]
     portrait: bool = False
+    one_page: bool = False
+    first_page: bool = False
 
 
 @dataclass
@@ -69,7 +74,7 @@ class Only:
         self.blocks = blocks if callable(blocks) else list(blocks)
 
 
-Shown = Title | Heading | Sentence | Verbatim | Table | Figures | Chart | Histogram | Sheet | Gap
+Shown = Title | Heading | Sentence | Verbatim | Table | Figures | Chart | Sheet | Gap
 """The blocks that a renderer meets."""
 
 Block = Shown | Only
@@ -87,13 +92,15 @@ class Report:
     """Blocks in their order.
 
     `name` is a workbook's title among its properties. `inputs` are the files that it must not be written over. By
-    `size`, a workbook that would be too large is refused before any work is done for it.
+    `size`, a workbook that would be too large is refused before any work is done for it. `manifest` gives
+    the sort and the contents of the hidden sheet from which tabsim can read it back.
     """
 
     name: str
     blocks: Sequence[Block]
     inputs: Sequence[Path]
     size: Size = Size()  # noqa: RUF009
+    manifest: Callable[[], tuple[str, dict[str, Any]]] | None = None
 
     def blocks_in(self, medium: Medium) -> list[Shown]:
         """The blocks that this medium shows."""
@@ -112,5 +119,5 @@ def _shown(blocks: Iterable[Block], medium: Medium) -> Iterator[Shown]:
 def data_sheet(name: str, about: str, columns: Sequence[Column]) -> Only:
     """A sheet of stored values or of working, which only a workbook has."""
     spanned = min(max(len(columns), _LEAST_SPANNED), _MOST_SPANNED)
-    sheet = Sheet(name, [_DATA_WIDTH] * spanned)
+    sheet = Sheet(name, [_DATA_WIDTH] * spanned, first_page=True)
     return Only(Medium.WORKBOOK, [sheet, Title(name), Sentence(about), Table(columns, frozen=True)])

@@ -5,7 +5,6 @@ from dataclasses import KW_ONLY, dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
-from tabsim.engine.floats import Floats
 from tabsim.reports.tables import Column, Part
 
 COLOURS = 6
@@ -22,8 +21,9 @@ class ChartKind(Enum):
     LINES = auto()  # The same, joined up.
     MARKED_LINES = auto()
     COLUMNS = auto()  # Upright bars over labels.
-    HISTOGRAM = auto()  # The same, touching.
+    HISTOGRAM = auto()  # The same, touching, and stacked.
     TORNADO = auto()  # Level bars that share a line, with the first label at the top.
+    FAN = auto()  # Bands over labels, each resting on the one before.
 
 
 class Mark(Enum):
@@ -31,20 +31,24 @@ class Mark(Enum):
 
     BARS = auto()
     LINE = auto()
+    STEPS = auto()
     DASHES = auto()
     DOTS = auto()
     LINE_AND_DOTS = auto()
     CURVE = auto()  # A smooth line over a histogram.
+    BAND = auto()
+    PALE_BAND = auto()
 
 
 class Series(NamedTuple):
-    """Values `y` against values or labels `x`. `colour` is a place in the palette."""
+    """Values `y` against values or labels `x`. `colour` is a place in the palette. A band starts from its `base`."""
 
     name: str
     x: Column | Part
     y: Column | Part
     mark: Mark
     colour: int = 0
+    base: Column | None = None
 
     @property
     def parts(self) -> list[Part]:
@@ -53,18 +57,28 @@ class Series(NamedTuple):
 
 
 class Axis(NamedTuple):
-    """An axis. An end that is None is left to the renderer."""
+    """An axis. An end that is None is left to the renderer, which also shortens the format's large numbers."""
 
     label: str = ""
     number_format: str = ""
     grid: bool = False
     low: float | None = None
     high: float | None = None
+    is_logarithmic: bool = False
+
+
+class Flag(NamedTuple):
+    """An upright line with a label, which reaches to `height`. Over labels, `x` counts them from 0."""
+
+    label: str
+    x: float
+    height: float
+    is_target: bool = False
 
 
 @dataclass
 class Chart:
-    """Some series in one frame. `x_axis` is the level one, even in a tornado.
+    """Some series in one frame. `x_axis` is the level one, even in a tornado. A `wide` one has no other beside it.
 
     `working` lists the columns that it plots, or that their formulas use, and that are in no table. A workbook puts
     them on its sheet of chart data, in this order.
@@ -77,16 +91,8 @@ class Chart:
     y_axis: Axis
     _: KW_ONLY
     legend: bool = False
+    wide: bool = False
+    flags: Sequence[Flag] = ()
+    # For a histogram: what to write between its bars, in place of their labels.
+    edges: Sequence[str] = ()
     working: Sequence[Column] = ()
-
-
-@dataclass
-class Histogram:
-    """How the defined `numbers` of a table's `column` spread. The renderer chooses at most `classes` classes."""
-
-    title: str
-    column: Column
-    numbers: Floats
-    x_label: str
-    y_label: str
-    classes: int = 20

@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
 
 from tabsim.display import in_full, mid_sentence
 from tabsim.reports.blocks import Block, Gap, Heading
 from tabsim.reports.charts import COLOURS, GREY, Axis, Chart, ChartKind, Mark, Series
 from tabsim.reports.estimates import Formats
+from tabsim.reports.measures import measure_name, measure_title
 from tabsim.reports.policy_table import PolicyTable, value_cell
-from tabsim.reports.studies import days_format
+from tabsim.reports.spread_charts import cumulative
 from tabsim.reports.tables import Cell, Column, Shading, Style, Table
 from tabsim.studies.comparison import Aim, ComparisonResults, PolicyResult
 from tabsim.studies.policies import describe
@@ -18,26 +22,40 @@ _MOST_BARS, _MOST_SWINGS = 40, 12
 
 
 def comparison_charts(table: PolicyTable) -> list[Block]:
-    """One chart; and under it a heat map, if two parameters were varied."""
+    """One chart, and the policies' cumulative curves; and under those a heat map, if two parameters were varied."""
     found = table.found
     if found.is_tornado:
         return [_tornado(table)]
     chart = _curves(table) if _suits_curves(found) else _bars(table)
-    if len(found.varied) == 2:
-        return [chart, *_heat_map(table)]
-    return [chart]
+    chart.wide = True
+    return [chart, *overlaid_curves(table), *(_heat_map(table) if len(found.varied) == 2 else [])]
+
+
+def overlaid_curves(table: PolicyTable) -> list[Chart]:
+    """Of the reference, and of as many others as there are colours, taken evenly. A truth value has no curve."""
+    found = table.found
+    if found.study.is_logical(found.result) or not found.study.plan.is_random(found.result.name):
+        return []
+    others = [at for at, each in enumerate(table.stored) if at != found.reference and len(each.sample.ordered)]
+    picked = {others[round(x)] for x in np.linspace(0, len(others) - 1, min(len(others), COLOURS - 1))}
+    curves = {table.names[at]: table.stored[at] for at in (found.reference, *sorted(picked))}
+    if not len(table.stored[found.reference].sample.ordered):
+        return []
+    some = f" ({len(curves)} of {len(table.names):,} policies)" if len(curves) < len(table.names) else ""
+    target = found.measure.target if found.measure.target and type(found.measure.target.value) is float else None
+    return [replace(cumulative(f"{found.result.label}: cumulative chance{some}", curves, target), wide=True)]
 
 
 def _suits_curves(found: ComparisonResults) -> bool:
     all_numbers = all(type(value) is float for values in found.varied.values() for value in values)
     all_defined = all(each.result.mean is not None for each in found.policies)
-    return all_numbers and all_defined and len(found.varied) <= 2
+    return all_numbers and all_defined and 1 <= len(found.varied) <= 2
 
 
 def _copied(table: PolicyTable, source: Column, positions: Iterable[int]) -> list[Cell]:
     """Cells that follow these policies' figures in a column of the table."""
     formats = table.formats
-    if source is table.differences and days_format(table.found.result):
+    if source is table.differences and table.is_in_days:
         formats = Formats(table.change_format, table.change_format)
     return [formats.cell(source.value(at), source.part(at, 1).full) for at in positions]
 
@@ -54,14 +72,14 @@ def _curves(table: PolicyTable) -> Chart:
         found.study.plan.quantities[name].label, found.study.plan.dated(name), low=min(numbers), high=max(numbers)
     )
     series = _curve_with_interval(table) if len(found.varied) == 1 else _curve_for_each_value(table)
-    title = f"{found.result.label} by policy"
+    title = f"{measure_title(found.study, found.measure)} by policy"
     return Chart(title, ChartKind.MARKED_LINES, series, x_axis, _mean_axis(table), legend=True)
 
 
 def _curve_with_interval(table: PolicyTable) -> list[Series]:
     [parameter] = table.parameters
     return [
-        Series("Mean", parameter, table.means, Mark.LINE_AND_DOTS),
+        Series("Mean" if table.found.is_of_a_mean else "Estimate", parameter, table.means, Mark.LINE_AND_DOTS),
         Series("95% interval, from", parameter, table.lows, Mark.DASHES, GREY),
         Series("95% interval, to", parameter, table.highs, Mark.DASHES, GREY),
     ]
@@ -85,10 +103,10 @@ def _bars(table: PolicyTable) -> Chart:
     found = table.found
     best_first = sorted(range(len(found.policies)), key=lambda at: -found.aim * (found.policies[at].result.mean or 0))
     shown = best_first[:_MOST_BARS]
-    names = Column("Policy", [_values_of(found.policies[at]) for at in shown])
+    names = Column("Policy", [_values_of(found.policies[at]) if found.varied else table.names[at] for at in shown])
     means = Column(table.label, _copied(table, table.means, shown))
     return Chart(
-        f"{found.result.label} by policy",
+        f"{measure_title(found.study, found.measure)} by policy",
         ChartKind.COLUMNS,
         [Series(table.label, names, means, Mark.BARS)],
         Axis(", ".join(found.varied)),
@@ -107,7 +125,7 @@ def _tornado(table: PolicyTable) -> Chart:
     downs = Column("Parameter down", _copied(table, table.differences, [swing.down for swing in swings]))
     ups = Column("Parameter up", _copied(table, table.differences, [swing.up for swing in swings]))
     return Chart(
-        f"What moves {mid_sentence(found.result.label)}",
+        f"What moves the {measure_name(found.study, found.measure)}",
         ChartKind.TORNADO,
         [Series("Parameter down", names, downs, Mark.BARS), Series("Parameter up", names, ups, Mark.BARS, colour=1)],
         Axis(f"Change in {mid_sentence(table.label)}", table.change_format, grid=True),

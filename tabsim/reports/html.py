@@ -1,20 +1,19 @@
 """A report as a fragment of HTML, for a notebook or a page. All of its text is escaped."""
 
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from html import escape
 
-import numpy as np
-
-from tabsim.clock import shows_days
-from tabsim.display import fitting_format
 from tabsim.reports.blocks import Heading, Report, Sentence, Shown, Title, Verbatim
-from tabsim.reports.charts import Chart, Histogram
+from tabsim.reports.charts import Chart
 from tabsim.reports.media import Medium
 from tabsim.reports.tables import Column, Figures, Table
 
+_MOST_FIGURES = 200
+
 
 def render(report: Report) -> str:
-    """The report's HTML. A chart is its title, which unfolds to show its data."""
+    """The report's HTML. A chart is a picture, under which its figures unfold."""
     return "".join(map(_block, report.blocks_in(Medium.HTML)))
 
 
@@ -33,9 +32,7 @@ def _block(block: Shown) -> str:
         case Figures():
             return _table(block.as_table())
         case Chart():
-            return _folded(block.title, _series_tables(block))
-        case Histogram():
-            return _folded(block.title, [_class_table(block)])
+            return _chart(block)
     return ""
 
 
@@ -56,8 +53,13 @@ def _rows(rows: Iterable[Sequence[str]], columns: Sequence[Column], tag: str) ->
     return "".join(lines)
 
 
-def _folded(title: str, tables: Iterable[Table]) -> str:
-    return f"<details><summary>{escape(title)}</summary>{''.join(map(_table, tables))}</details>"
+def _chart(chart: Chart) -> str:
+    from tabsim.reports.pictures import svg_of
+
+    picture = f"data:image/svg+xml;base64,{b64encode(svg_of(chart)).decode()}"
+    image = f'<img src="{picture}" alt="{escape(chart.title)}" style="max-width:100%">'
+    figures = f"<details><summary>Its figures</summary>{''.join(map(_table, _series_tables(chart)))}</details>"
+    return f'<figure class="{"wide" if chart.wide else "narrow"}" style="margin:0.5em 0">{image}{figures}</figure>'
 
 
 def _series_tables(chart: Chart) -> list[Table]:
@@ -65,17 +67,6 @@ def _series_tables(chart: Chart) -> list[Table]:
     for series in chart.series:
         x, y = series.parts
         y_heading = y.column.screen_heading if len(chart.series) == 1 else series.name
+        x, y = (part._replace(rows=min(len(part.entries), _MOST_FIGURES)) for part in (x, y))
         tables.append(Table([Column(x.column.screen_heading, x.texts), Column(y_heading, y.texts)]))
     return tables
-
-
-def _class_table(histogram: Histogram) -> Table:
-    low, high = histogram.numbers.min(), histogram.numbers.max()
-    edges = np.unique(np.linspace(low, high, histogram.classes + 1)).tolist()
-    if len(edges) == 1:
-        edges *= 2
-    counts = np.histogram(histogram.numbers, edges)[0].tolist()
-    own = histogram.column.number_format
-    number_format = own if shows_days(own) else fitting_format(edges)
-    starts = Column(f"{histogram.x_label}, from", edges[:-1], number_format)
-    return Table([starts, Column("to", edges[1:], number_format), Column(histogram.y_label, counts)])

@@ -4,13 +4,25 @@ import math
 from functools import partial
 
 from tabsim.clock import TIME, shows_dates, unless_clock
-from tabsim.display import Value, fitting_format, in_full, with_unit
-from tabsim.reports.blocks import Block, data_sheet
+from tabsim.display import MOST_PLACES, Value, fitting_format, in_full
+from tabsim.reports.blocks import Block, Size, data_sheet
 from tabsim.reports.comparison_answer import mean_format
-from tabsim.reports.estimates import IN_DAYS, Formats, Interval, Intervals, Sample, format_for, values_of
-from tabsim.reports.studies import SAMPLED_FOR_FORMAT, days_format, own_format, replication_numbers
+from tabsim.reports.estimates import (
+    IN_DAYS,
+    Formats,
+    Interval,
+    Intervals,
+    Source,
+    format_for,
+    plain_interval,
+    values_of,
+)
+from tabsim.reports.measures import measure_format, measure_formula, measure_label
+from tabsim.reports.stored import Stored
+from tabsim.reports.studies import days_format, replication_numbers
 from tabsim.reports.tables import Cell, Column, Style, Table
 from tabsim.studies.comparison import ComparisonResults, Verdict
+from tabsim.studies.measures import Sort
 from tabsim.studies.statistics import RISK
 
 MOST_ON_A_SCREEN = 40
@@ -24,25 +36,24 @@ _VERDICT_STYLES = {Verdict.BEST: Style.BEST, Verdict.TIED: Style.NEAR_BEST}
 class PolicyTable:
     """A row for each policy. Its columns are attributes, for charts to plot."""
 
-    def __init__(self, found: ComparisonResults) -> None:
-        self.found = found
-        self.label = with_unit(found.result.label, found.result.unit)
+    def __init__(self, found: ComparisonResults, is_stored: bool = True) -> None:
+        self.found, self.label = found, measure_label(found.study, found.measure)
+        self.is_in_days = bool(days_format(found.result)) and found.measure.sort not in (Sort.CHANCE, Sort.SPREAD)
         self.names = [each.name for each in found.policies]
         self.formats = Formats(mean_format(found), unless_clock(mean_format(found), "0.0"))
         self._intervals = Intervals(found.study.block)
-        self._stored_format = days_format(found.result) or fitting_format(
-            values_of(found.numbers[0, :SAMPLED_FOR_FORMAT])
-        )
         self._difference_format = _difference_format(found)
         positions = range(len(self.names))
-        self._stored = [self._stored_column(at) for at in positions]
+        self.stored = [
+            Stored.of(found.result, found.sample(at), found.texts, self.names[at], is_stored) for at in positions
+        ]
         self._paired = [self._paired_column(at) for at in positions]
         means, differences = zip(*((self._mean(at), self._difference(at)) for at in positions))
         self.parameters = self._parameter_columns()
         self.means, self.lows, self.highs = _columns(means, self.label, "95% interval", "95% ")
         self._differences = _columns(differences, "Difference", "Its interval", "")
         self.differences = self._differences[0]
-        self.change_format = self._difference_format if days_format(found.result) else self.formats.workbook
+        self.change_format = self._difference_format if self.is_in_days else self.formats.workbook
 
     def table(self) -> Table:
         """The table itself."""
@@ -55,44 +66,55 @@ class PolicyTable:
         found = self.found
         about_stored = (
             f"Stored values of {found.result.label}; they are not formulas. Each row's policies share their random "
-            "numbers."
+            "numbers. Only the first page prints."
         )
         about_paired = f"Each policy less {self.names[found.reference]}, row by row."
-        return [
-            data_sheet("Replications", about_stored, [replication_numbers(found.count), *self._stored]),
-            data_sheet("Differences", about_paired, [replication_numbers(found.count), *self._paired]),
-            *self._intervals.sheets(),
-        ]
+        numbers = partial(replication_numbers, found.count)
+        stored, paired = [each.column for each in self.stored if each.column], list(filter(None, self._paired))
+        sheets = [data_sheet("Replications", about_stored, [numbers(), *stored])] if stored else []
+        sheets += [data_sheet("Differences", about_paired, [numbers(), *paired])] if paired else []
+        return [*sheets, *self._intervals.sheets()]
 
-    def _stored_column(self, at: int) -> Column:
-        values = partial(values_of, self.found.numbers[at])
-        return Column(self.names[at], values, self._stored_format, style=Style.PLAIN)
+    @property
+    def size(self) -> Size:
+        """What its sheets store."""
+        columns = sum(map(bool, (*(each.column for each in self.stored), *self._paired)))
+        return Size(self.found.count * bool(columns), columns)
 
-    def _paired_column(self, at: int) -> Column:
+    def _paired_column(self, at: int) -> Column | None:
+        """Only a mean is the mean of its replications' differences."""
+        own, reference = self.stored[at].column, self.stored[self.found.reference].column
+        if not (own and reference and self.found.is_of_a_mean):
+            return None
         return Column(
             self.names[at],
             lambda: values_of(self.found.differences(at)),
-            self._difference_format if days_format(self.found.result) else self._stored_format,
-            formula=f"{self._stored[at].beside()}-{self._stored[self.found.reference].beside()}",
+            self._difference_format if self.is_in_days else own.number_format,
+            formula=f"{own.beside()}-{reference.beside()}",
             style=Style.PLAIN,
         )
 
     def _mean(self, at: int) -> Interval:
-        sample = Sample(self.names[at], self._stored[at], lambda: self.found.numbers[at])
-        return self._intervals.cells(sample, self.found.policies[at].result, self.formats)
+        found, stored = self.found, self.stored[at]
+        if not found.is_of_a_mean:
+            return plain_interval(
+                found.policies[at].figure, self.formats, stored.formula(measure_formula(found.measure))
+            )
+        source = Source(self.names[at], stored.column, lambda: found.numbers[at])
+        return self._intervals.cells(source, found.policies[at].result, self.formats)
 
     def _difference(self, at: int) -> Interval:
         found, formats = self.found, Formats(self._difference_format, self._difference_format)
-        sample = Sample(f"difference, {self.names[at]}", self._paired[at], partial(found.differences, at))
-        interval = self._intervals.cells(sample, found.policies[at].difference, formats, f"{RISK}/{found.pairs}")
+        source = Source(f"difference, {self.names[at]}", self._paired[at], partial(found.differences, at))
+        interval = self._intervals.cells(source, found.policies[at].difference, formats, f"{RISK}/{found.pairs}")
         if at == found.reference:
             interval.mean.text = interval.low.text = interval.high.text = ""
         return interval
 
     def _parameter_columns(self) -> list[Column]:
         found = self.found
-        if found.is_tornado:
-            return [Column("Change", self.names, left=True)]
+        if not found.varied:
+            return [Column("Change" if found.is_tornado else "Policy", self.names, left=True)]
         return [
             Column(
                 found.study.plan.quantities[name].label,
@@ -123,7 +145,7 @@ class PolicyTable:
 
 def value_cell(value: Value, dated: str) -> Cell:
     """A parameter's value, with all its figures."""
-    return Cell(value, number_format=dated, text=in_full(value, dated))
+    return Cell(value, number_format=dated or fitting_format([value], 10, MOST_PLACES), text=in_full(value, dated))
 
 
 def _columns(intervals: tuple[Interval, ...], heading: str, ends: str, short_ends: str) -> list[Column]:
@@ -136,9 +158,10 @@ def _columns(intervals: tuple[Interval, ...], heading: str, ends: str, short_end
 
 def _difference_format(found: ComparisonResults) -> str:
     """The format that suits the middling one of the differences that vary."""
-    if shows_dates(found.result.format):
+    own = measure_format(found.study, found.measure)
+    if shows_dates(own):
         return IN_DAYS
-    if found.result.format == TIME:
+    if own == TIME:
         # A sheet cannot show a negative time.
         return '0.0000 "days"'
     differences = (each.difference for each in found.policies)
@@ -146,4 +169,4 @@ def _difference_format(found: ComparisonResults) -> str:
     if not varying:
         return unless_clock(mean_format(found))
     varying.sort(key=lambda difference: difference.half_width or 0)
-    return format_for(varying[len(varying) // 2], unless_clock(own_format(found.study, found.result)))
+    return format_for(varying[len(varying) // 2], unless_clock(own))

@@ -1,75 +1,120 @@
 """The report of `tabsim replicate`."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from functools import cache
 
-from tabsim.clock import CLOCK, shows_dates, unless_clock
-from tabsim.display import Value, fitting_format, mid_sentence, shown, with_unit
-from tabsim.engine.floats import Floats
+from tabsim.display import fitting_format, mid_sentence, shown
 from tabsim.errors import counted
 from tabsim.language.kinds import Kind
+from tabsim.language.values import is_blank
 from tabsim.model.parts import Quantity
-from tabsim.reports.blocks import Block, Only, Report, Sentence, Sheet, Size, Title, data_sheet
-from tabsim.reports.estimates import IN_DAYS, Formats, Intervals, Sample, format_for, in_words
+from tabsim.reports.assumptions import study_report
+from tabsim.reports.bands import about_band, band_table
+from tabsim.reports.blocks import Block, Heading, Only, Report, Sentence, Sheet, Size, Title, data_sheet
+from tabsim.reports.drivers import about_drivers, drivers_sentence, drivers_table
+from tabsim.reports.estimates import Intervals, in_words
 from tabsim.reports.media import Medium
-from tabsim.reports.replication_charts import replication_charts
-from tabsim.reports.studies import (
-    SAMPLED_FOR_FORMAT,
-    days_format,
-    figure_width,
-    method,
-    own_format,
-    replication_numbers,
-    with_caution,
-)
-from tabsim.reports.tables import Cell, Column, Style, Table
+from tabsim.reports.replication_charts import ReplicationCharts, replication_charts
+from tabsim.reports.statistics_table import percentiles_table, statistics_table
+from tabsim.reports.stored import Stored
+from tabsim.reports.studies import NOT_STORED, figure_width, method, replication_numbers, with_caution
 from tabsim.reports.targets import chance_in_words, target_sentence, targets_table
-from tabsim.studies.replications import SHARES_BELOW, ReplicationResults
+from tabsim.studies.replications import ReplicationResults
 from tabsim.studies.targets import chance_from
 
-# A result's label, and its eleven figures.
-_LABEL_WIDTH, _FIGURE_WIDTH, _FIGURES = 30.0, 12.5, 11
-_ABOUT_INTERVALS = "The interval is that of the mean; the percentiles show how single runs vary."
+# In characters: a percentile's name and its seven figures, and a result's label and its nine.
+_PERCENTILE_WIDTH, _WIDE_FIGURE_WIDTH, _LABEL_WIDTH, _FIGURE_WIDTH = 12.0, 15.0, 30.0, 13.0
+_FIGURES_A_PERCENTILE, _FIGURES_A_RESULT = 7, 9
+_ABOUT_INTERVALS = "An interval shows how sure a figure is; the percentiles show how single runs vary."
 _ABOUT_STORED = (
     "Stored results, one row for each run; they are not formulas. A dash is undefined. `tabsim run --replication K` "
-    "opens row K as a live table."
+    "opens row K as a live table. Only the first page prints."
 )
+_CHARTS = Medium.HTML | Medium.WORKBOOK
 
 
-def replications_report(found: ReplicationResults) -> Report:
-    """The answer, a table of statistics, and charts. A workbook also stores every replication."""
+def replications_report(found: ReplicationResults, is_stored: bool = True) -> Report:
+    """One page with the answer, then the statistics. A workbook also has every replication, if they are stored."""
     study, title = found.study, found.study.plan.recipe.title
-    stored = {result.name: _stored(found, result) for result in study.results}
+    stored = {x.name: Stored.of(x, found.samples[x.name], found.texts, is_stored=is_stored) for x in study.results}
     intervals, how = Intervals(study.block), method(study, found.count)
+    statistics = [statistics_table(found, stored, intervals)] if study.numeric else []
+
+    @cache
+    def charts() -> ReplicationCharts:
+        return replication_charts(found, stored)
+
+    first_page = [_PERCENTILE_WIDTH] + [figure_width(study.results, _WIDE_FIGURE_WIDTH)] * _FIGURES_A_PERCENTILE
     body: list[Block] = [
-        Sheet("Answer", [_LABEL_WIDTH] + [figure_width(study.results, _FIGURE_WIDTH)] * _FIGURES, portrait=True),
+        Sheet("Answer", first_page, portrait=True, one_page=True),
         Only(Medium.SCREEN, [Title(f"{title}: {how}")]),
         Only(Medium.WORKBOOK, [Title(title)]),
         Sentence(_answer(found), is_answer=True),
         Only(Medium.WORKBOOK, map(Sentence, [f"From {how}. {_ABOUT_INTERVALS}", *found.notices])),
+        Only(_CHARTS, lambda: charts().leading),
+        Only(Medium.WORKBOOK, lambda: [*_percentiles(found, stored), Sentence(_about_drivers(found))]),
+        Sheet("Statistics", [_LABEL_WIDTH] + [figure_width(study.results, _FIGURE_WIDTH)] * _FIGURES_A_RESULT, True),
+        Only(Medium.WORKBOOK, [Title("Statistics"), Sentence("" if is_stored else NOT_STORED)]),
+        *statistics,
+        Only(Medium.SCREEN, _percentiles(found, stored) if found.question.percentiles else []),
+        Only(Medium.WORKBOOK, [targets_table(found.targets, found.chances, stored)] if found.targets else []),
+        Sentence(_tallies(found)),
+        *_drivers(found),
+        Only(_CHARTS, lambda: charts().further),
+        *_bands(found),
+        Only(Medium.SCREEN, [Sentence(_extremes(found))]),
     ]
-    if study.numeric:
-        body.append(_statistics(found, stored, intervals))
-    body.append(Only(Medium.SCREEN, lambda: [Sentence(_tallies(found)), Sentence(_extremes(found))]))
-    if found.targets:
-        body.append(Only(Medium.WORKBOOK, [targets_table(found.targets, found.chances, stored)]))
-    body += [
-        Only(Medium.HTML | Medium.WORKBOOK, lambda: replication_charts(found, stored)),
-        data_sheet("Replications", _ABOUT_STORED, [replication_numbers(found.count), *stored.values()]),
-        *intervals.sheets(),
-    ]
-    return Report(title, body, study.plan.source.inputs, Size(found.count, len(stored) + 1))
+    columns = [each.column for each in stored.values() if each.column]
+    working = (
+        [data_sheet("Replications", _ABOUT_STORED, [replication_numbers(found.count), *columns])] if columns else []
+    )
+    return study_report(
+        study, body, [*working, *intervals.sheets()], Size(found.count * bool(columns), len(columns) + 1)
+    )
+
+
+def _percentiles(found: ReplicationResults, stored: Mapping[str, Stored]) -> list[Block]:
+    name = found.headline.name if found.headline else ""
+    return [percentiles_table(found, stored[name])] if name in found.percentiles and found.summaries[name].n else []
+
+
+def _about_drivers(found: ReplicationResults) -> str:
+    shares = found.headline and found.drivers.shares.get(found.headline.name)
+    if not shares:
+        return found.drivers.missing
+    if len(shares.drivers) == 1 and not shares.correlated:
+        return f"{shares.drivers[0].input.label} is its only random input."
+    return about_drivers(shares, found.drivers)
+
+
+def _drivers(found: ReplicationResults) -> list[Block]:
+    """One input that makes all the variance needs no table."""
+    shares = found.headline and found.drivers.shares.get(found.headline.name)
+    if not (shares and found.headline):
+        return [Only(Medium.SCREEN, [Sentence(found.drivers.missing)])]
+    if len(shares.drivers) < 2:
+        return []
+    heading = Heading(f"What drives {mid_sentence(found.headline.label)}")
+    return [heading, drivers_table(shares), Only(Medium.SCREEN, [Sentence(_about_drivers(found))])]
+
+
+def _bands(found: ReplicationResults) -> list[Block]:
+    """The figures of those that were asked for."""
+    bands = found.bands if found.question.bands else []
+    return [block for band in bands for block in (Heading(about_band(band)), band_table(band))]
 
 
 def _answer(found: ReplicationResults) -> str:
     result = found.headline
-    if result and not found.estimates[result.name].count:
+    if result and not found.summaries[result.name].n:
         return f"{result.label} is undefined in every replication."
     sentences = list(map(target_sentence, found.targets, found.chances))
     # The chance of a truth value would otherwise be given twice, perhaps with two kinds of interval.
     is_asked_for = any(target.result is result and isinstance(target.value, bool) for target in found.targets)
     if result and not is_asked_for:
         sentences.insert(0, _headline(found, result))
+    if result and (shares := found.drivers.shares.get(result.name)) and len(shares.drivers) > 1:
+        sentences.append(drivers_sentence(shares))
     return with_caution(" ".join([*sentences, *_left_out(found)]), found.cut_short, found.count)
 
 
@@ -78,27 +123,34 @@ def _left_out(found: ReplicationResults) -> Iterator[str]:
     results = {each.name: each for each in [found.headline, *(target.result for target in found.targets)] if each}
     for result in results.values():
         is_text = Kind.TEXT in found.study.plan.kind(result.name) and result is not found.headline
-        if not is_text and (undefined := found.estimates[result.name].undefined):
-            share = f"{undefined:,} of {counted(found.count, 'replication')}"
+        if not is_text and (undefined := found.samples[result.name].undefined):
+            is_pooled = result.name in found.study.pooled
+            share = (
+                counted(undefined, "row") if is_pooled else f"{undefined:,} of {counted(found.count, 'replication')}"
+            )
             yield f"Caution: this leaves out the {share} in which {mid_sentence(result.label)} is no number."
 
 
 def _headline(found: ReplicationResults, result: Quantity) -> str:
-    estimate, summary = found.estimates[result.name], found.summaries[result.name]
+    estimate, summary = found.samples[result.name].estimate, found.summaries[result.name]
     if found.study.is_logical(result):
         return f'The chance of "{result.label}" is {chance_in_words(chance_from(estimate))}.'
     mean = f"{result.label} averages {in_words(estimate, result.format, result.unit)}."
     if not estimate.sd:
         return mean
+    if found.trials_caution:
+        return f"{mean} That is over many trials in each run, so it does not show the risk of one."
     number_format = result.format or fitting_format([summary.p5, summary.p95], 3, 2)
     low, high = shown(summary.p5, number_format), shown(summary.p95, number_format)
-    return f"{mean} Nine runs in ten give from {low} to {high}."
+    return f"{mean} Nine {'rows' if result.name in found.study.pooled else 'runs'} in ten give from {low} to {high}."
 
 
 def _tallies(found: ReplicationResults) -> str:
     lines = []
     for name, counts in found.tallies.items():
-        shares = (f"{text} {count / found.count:.1%}" for text, count in counts.items())
+        sample = found.samples[name]
+        total = int((~is_blank(sample.codes)).sum()) if sample.is_pooled else found.count
+        shares = (f"{text} {count / total:.1%}" for text, count in counts.items())
         lines.append(f"{name}: {', '.join(shares)}")
     return "\n".join(lines)
 
@@ -112,100 +164,4 @@ def _extremes(found: ReplicationResults) -> str:
     return (
         f"{found.headline.label} is least in replication {summary.min_replication} and greatest in "
         f"{summary.max_replication}. `tabsim run` with the same options and --replication K opens either."
-    )
-
-
-def _workbook_label(result: Quantity) -> str:
-    return with_unit(result.label, "minutes after midnight" if result.format == CLOCK else result.unit)
-
-
-def _stored(found: ReplicationResults, result: Quantity) -> Column:
-    def decoded(codes: Floats) -> list[Value]:
-        return list(map(found.texts.decode, codes.tolist()))
-
-    codes = found.codes(result)
-    number_format = days_format(result) or fitting_format(decoded(codes[:SAMPLED_FOR_FORMAT]))
-    return Column(_workbook_label(result), lambda: decoded(codes), number_format, style=Style.PLAIN)
-
-
-class _Row(NamedTuple):
-    """One result's cells in the table of statistics."""
-
-    label: Cell
-    mean: Cell
-    low: Cell
-    high: Cell
-    sd: Cell
-    percentiles: dict[str, Cell]
-    theory: Cell
-    variance_saved: Cell
-    undefined: Cell
-
-
-def _statistics(found: ReplicationResults, stored: Mapping[str, Column], intervals: Intervals) -> Table:
-    rows = [_row(found, result, stored[result.name], intervals) for result in found.study.numeric]
-
-    def percentile(heading: str, key: str, short: str = "", media: Medium = Medium.ALL) -> Column:
-        return Column(heading, [row.percentiles[key] for row in rows], short=short, media=media)
-
-    columns = [
-        Column("Result", [row.label for row in rows], left=True),
-        Column("Mean", [row.mean for row in rows]),
-        Column("95% interval, from", [row.low for row in rows], short="95% from"),
-        Column("95% interval, to", [row.high for row in rows], short="95% to"),
-        Column("Standard deviation", [row.sd for row in rows], short="Std. dev."),
-        percentile("Least", "min", media=Medium.WORKBOOK),
-        percentile("5th percentile", "p5", "5th pct."),
-        percentile("Median", "p50"),
-        percentile("95th percentile", "p95", "95th pct."),
-        percentile("Greatest", "max", media=Medium.WORKBOOK),
-    ]
-    return Table(columns + _optional_columns(rows, in_blocks=found.study.block > 1))
-
-
-def _optional_columns(rows: list[_Row], in_blocks: bool) -> list[Column]:
-    """A screen has those that say something. A workbook has the theory, and one more that suits its sampling."""
-
-    def column(heading: str, cells: list[Cell], in_workbook: bool, short: str = "") -> Column:
-        media = Medium.WORKBOOK if in_workbook else Medium.NONE
-        if any(cell.value for cell in cells):
-            media |= Medium.SCREEN
-        return Column(heading, cells, short=short, media=media)
-
-    return [
-        column("Theory", [row.theory for row in rows], in_workbook=True),
-        column("Variance saved", [row.variance_saved for row in rows], in_workbook=in_blocks),
-        column("Runs undefined", [row.undefined for row in rows], in_workbook=not in_blocks, short="Undefined"),
-    ]
-
-
-def _spread_formats(formats: Formats) -> Formats:
-    if shows_dates(formats.screen):
-        return Formats(IN_DAYS, IN_DAYS)
-    return formats._replace(screen=unless_clock(formats.screen, "0.0"))
-
-
-def _row(found: ReplicationResults, result: Quantity, stored: Column, intervals: Intervals) -> _Row:
-    estimate, summary, cells = found.estimates[result.name], found.summaries[result.name], stored.full
-    own = own_format(found.study, result)
-    formats = Formats(format_for(estimate, own), format_for(estimate, unless_clock(own)))
-    interval = intervals.cells(Sample(result.label, stored, lambda: found.numbers(result)), estimate, formats)
-    sd = _spread_formats(formats).cell(summary.sd, f"STDEV({cells})")
-    variance_saved = Cell(None)
-    if summary.variance_saved is not None:
-        formula = f"1-({interval.error})^2/({sd.relative}^2/COUNT({cells}))"
-        variance_saved = Cell(summary.variance_saved, formula, "0%")
-    percentiles = {
-        key: formats.cell(getattr(summary, key), f"PERCENTILE({cells},{share})") for key, share in SHARES_BELOW.items()
-    }
-    return _Row(
-        label=Cell(_workbook_label(result), text=with_unit(result.label, result.unit)),
-        mean=interval.mean,
-        low=interval.low,
-        high=interval.high,
-        sd=sd,
-        percentiles=percentiles,
-        theory=formats.cell(summary.theory),
-        variance_saved=variance_saved,
-        undefined=Cell(summary.undefined, f"ROWS({cells})-COUNT({cells})"),
     )

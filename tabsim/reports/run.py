@@ -1,10 +1,13 @@
 """The report of one run: its tables and its results. Its workbook is the live one, which `workbook` writes."""
 
+from collections.abc import Sequence
+
 from tabsim.display import shown, with_unit
 from tabsim.engine.presentation import column_format, full_label, numbers_the_rows, quantity_format
 from tabsim.engine.runner import Outcome
 from tabsim.model.parts import FOOTER_LABELS, FOOTERS, MAIN, Column, Quantity
-from tabsim.reports.blocks import Block, Heading, Report, Title
+from tabsim.reports.blocks import Block, Heading, Only, Report, Title
+from tabsim.reports.media import Medium
 from tabsim.reports.tables import Table
 
 # As pandas does, a table longer than a screen or two is shown by its ends.
@@ -25,7 +28,14 @@ def run_report(outcome: Outcome, with_tables: bool = True) -> Report:
         body.append(Table.of_rows(["Parameter", "Drawn"], rows, left=[0]))
     if results := plan.recipe.with_role("result"):
         body.append(_results(outcome, results))
+    body.append(Only(Medium.HTML, lambda: _charts(outcome)))
     return Report(plan.recipe.title, body, plan.source.inputs)
+
+
+def _charts(outcome: Outcome) -> Sequence[Block]:
+    from tabsim.reports.run_charts import run_charts
+
+    return run_charts(outcome)
 
 
 def _results(outcome: Outcome, results: list[Quantity]) -> Table:

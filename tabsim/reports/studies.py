@@ -9,6 +9,8 @@ from tabsim.studies.study import Study
 SAMPLED_FOR_FORMAT = 500
 """So many stored values are enough to choose their column's format by."""
 
+NOT_STORED = "There are too many replications to store here, so the figures are plain values. -o runs.csv writes them."
+
 # A Wednesday late in September is the longest date in any format. The margin is in characters.
 _LONG_DATE, _MARGIN = 45_924.9, 2.5
 
@@ -20,10 +22,10 @@ def method(study: Study, count: int) -> str:
         runs += f" of {_length(study)}"
     parts = [runs, f"seed {study.settings.seed}"]
     if study.block > 1:
-        parts.append(f"{study.sampling} sampling")
-    if study.warm_up:
-        parts.append(f"warm-up {counted(study.warm_up, 'row')}")
-    parts += [f"{name} = {value}" for name, value in study.parameters.items()]
+        parts.append(f"{study.setting.sampling} sampling")
+    if study.setting.warm_up:
+        parts.append(f"warm-up {counted(study.setting.warm_up, 'row')}")
+    parts += [f"{name} = {value}" for name, value in study.setting.parameters.items()]
     return ", ".join(parts)
 
 

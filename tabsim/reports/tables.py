@@ -1,5 +1,6 @@
 """The blocks that hold figures: tables, and single labelled cells."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from enum import Enum, auto
@@ -136,10 +137,20 @@ class Part(NamedTuple):
         return self.reference.mark
 
     @property
+    def entries(self) -> Entries:
+        """Its values and cells."""
+        return self.column.entries[self.first : None if self.rows == ALL_ROWS else self.first + self.rows]
+
+    @property
     def texts(self) -> list[str]:
         """Each entry as a screen shows it."""
-        end = None if self.rows == ALL_ROWS else self.first + self.rows
-        return [text_of(entry, self.column.number_format) for entry in self.column.entries[self.first : end]]
+        return [text_of(entry, self.column.number_format) for entry in self.entries]
+
+    @property
+    def numbers(self) -> list[float]:
+        """With NaN for each entry that is none."""
+        values = (entry.value if isinstance(entry, Cell) else entry for entry in self.entries)
+        return [float(value) if isinstance(value, int | float) else math.nan for value in values]
 
 
 class Shading(Enum):

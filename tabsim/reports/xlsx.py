@@ -1,6 +1,5 @@
 """A report as a workbook: its blocks are given their rows, and then written."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,12 +8,13 @@ from tabsim import files, limits
 from tabsim.errors import located
 from tabsim.reports import blocks
 from tabsim.reports.blocks import FIRST_DATA_ROW, Gap, Heading, Report, Sentence, Shown, Size, Title, Verbatim
-from tabsim.reports.charts import Chart, Histogram
+from tabsim.reports.charts import Chart
 from tabsim.reports.media import Medium
 from tabsim.reports.tables import Column, Figures, Shading, Style, Table, text_of
 from tabsim.reports.xlsx_cells import Cells, style_of
 from tabsim.reports.xlsx_charts import ChartMaker
 from tabsim.workbook import chart_style as look
+from tabsim.workbook import manifest
 from tabsim.workbook.book import Book, Sheet, writing
 from tabsim.workbook.style import pixels
 
@@ -24,9 +24,9 @@ _FIRST_SHEET = blocks.Sheet("Report", [30.0] + [14.0] * 6)
 _LABEL_COLUMNS = 3
 # In points: two lines of the small labels over figures.
 _LABEL_HEIGHT = 28
-_CHART_ROWS = look.HEIGHT // look.ROW_PIXELS + 1
-# `chart_style.stack` sets charts two abreast on a sheet wider than this.
-_PIXELS_FOR_TWO_CHARTS = 900
+_CHART_HEIGHT, _PIXELS_FOR_TWO_CHARTS = 390, 780
+_CHART_ROWS = _CHART_HEIGHT // look.ROW_PIXELS + 1
+_FIRST_PAGE_ROWS = 32
 _GREEN_TO_RED = ("#7FC98F", "#FFF6CC", "#F2998F")
 
 
@@ -47,13 +47,15 @@ def render(report: Report, output: files.Output) -> None:
         maker = ChartMaker(book, cells)
         for page in pages:
             page.write(maker)
+        if report.manifest:
+            manifest.write(book, *report.manifest())
 
 
 @dataclass
 class _Charts:
     """Charts that follow each other, and so may stand abreast."""
 
-    members: list[Chart | Histogram] = field(default_factory=list)
+    members: list[Chart] = field(default_factory=list)
 
 
 class _Placed(NamedTuple):
@@ -76,7 +78,7 @@ def _laid_out(book: Book, cells: Cells, shown: Sequence[Shown]) -> list["_Page"]
 def _with_charts_gathered(shown: Sequence[Shown]) -> list[Shown | _Charts]:
     gathered: list[Shown | _Charts] = []
     for block in shown:
-        if not isinstance(block, Chart | Histogram):
+        if not isinstance(block, Chart):
             gathered.append(block)
         elif gathered and isinstance(gathered[-1], _Charts):
             gathered[-1].members.append(block)
@@ -96,6 +98,10 @@ class _Page:
         self.sheet.widths(self.widths)
         if start.portrait:
             self.sheet.raw.set_portrait()
+        if start.one_page:
+            self.sheet.raw.fit_to_pages(1, 1)
+        if start.first_page:
+            self.sheet.raw.print_area(0, 0, _FIRST_PAGE_ROWS - 1, len(self.widths) - 1)
 
     def place(self, block: Shown | _Charts) -> None:
         """Give a block the next rows."""
@@ -111,10 +117,20 @@ class _Page:
             case Verbatim():
                 self.free_row += len(block.text.split("\n"))
             case _Charts():
-                abreast = 2 if sum(map(pixels, self.widths)) > _PIXELS_FOR_TWO_CHARTS else 1
-                self.free_row += math.ceil(len(block.members) / abreast) * _CHART_ROWS
+                self.free_row += len(self._lines_of(block)) * _CHART_ROWS
             case _:
                 self.free_row += 1
+
+    def _lines_of(self, charts: _Charts) -> list[list[Chart]]:
+        """Two stand abreast if the sheet is wide enough, unless either is to have a line to itself."""
+        has_room = sum(map(pixels, self.widths)) > _PIXELS_FOR_TWO_CHARTS
+        lines: list[list[Chart]] = []
+        for chart in charts.members:
+            if has_room and lines and len(lines[-1]) == 1 and not (chart.wide or lines[-1][0].wide):
+                lines[-1].append(chart)
+            else:
+                lines.append([chart])
+        return lines
 
     def _place_table(self, table: Table) -> int:
         columns = table.columns_in(Medium.WORKBOOK)
@@ -139,8 +155,9 @@ class _Page:
                 case Figures():
                     self._write_figures(row, block)
                 case _Charts():
-                    charts = [(maker.make(chart), chart.title) for chart in block.members]
-                    look.stack(self.sheet, row, charts, self.widths)
+                    for at, line in enumerate(self._lines_of(block)):
+                        made = [(maker.make(chart), chart.title) for chart in line]
+                        look.abreast(self.sheet, row + at * _CHART_ROWS, made, self.widths, _CHART_HEIGHT)
                 case Title() | Heading() | Sentence() | Verbatim():
                     self._write_text(row, block)
                 case Gap():
@@ -170,8 +187,8 @@ class _Page:
 
     def _write_table(self, row: int, table: Table) -> None:
         sheet, columns = self.sheet, table.columns_in(Medium.WORKBOOK)
-        # A cell's border and padding take about one character.
-        rooms = [width - 1 for width in self._widths_for(len(columns))]
+        # A cell's border and padding take about two characters.
+        rooms = [width - 2 for width in self._widths_for(len(columns))]
         for at, column in enumerate(columns):
             sheet.put(row, at, column.heading, sheet.book.format("heading"))
             self.cells.write_column(sheet, column)

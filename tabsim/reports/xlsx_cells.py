@@ -9,6 +9,7 @@ from tabsim.reading.grid import letter
 from tabsim.reports.references import ALL_ROWS, Form, Reference, resolved
 from tabsim.reports.tables import Cell, Column, Style
 from tabsim.workbook.book import Area, Sheet, quoted_sheet, row_mark
+from tabsim.workbook.style import CENTRED
 
 _ROLES = {
     Style.PLAIN: "cell",
@@ -91,7 +92,7 @@ class Cells:
             value = value.value
         if number_format == clock.CLOCK and isinstance(value, int | float):
             number_format, value = clock.format_for([value]), clock.to_days(value)
-        cell_format = _format(sheet, style_of(entry, column.style), number_format)
+        cell_format = _format(sheet, style_of(entry, column.style), number_format, isinstance(value, str))
         if formula:
             sheet.formula(row, at, self._pattern(sheet, formula, value is None), value, cell_format)
         else:
@@ -118,7 +119,8 @@ class Cells:
         return cell if area.sheet == sheet.name else f"{quoted_sheet(area.sheet)}!{cell}"
 
 
-def _format(sheet: Sheet, style: Style, number_format: str) -> Any:
+def _format(sheet: Sheet, style: Style, number_format: str, is_a_word: bool = False) -> Any:
+    more: dict[str, Any] = dict(CENTRED) if is_a_word and style is not Style.TEXT else {}
     if style in _FILLS:
-        return sheet.book.format(_ROLES[style], number_format, bg_color=_FILLS[style], bold=True)
-    return sheet.book.format(_ROLES[style], number_format)
+        more |= {"bg_color": _FILLS[style], "bold": True}
+    return sheet.book.format(_ROLES[style], number_format, **more)

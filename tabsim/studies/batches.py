@@ -1,5 +1,6 @@
 """A batch of replications of one policy: the unit of work for a thread or for a Dask worker."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,11 +11,13 @@ from tabsim.engine.compiling.effort import Effort
 from tabsim.engine.costs import repays_compiling
 from tabsim.engine.floats import Floats
 from tabsim.engine.growth import doubled, unfinished_tables
+from tabsim.engine.kept import Kept, Wanted
 from tabsim.engine.runner import Outcome
 from tabsim.engine.settings import Settings
 from tabsim.errors import TabsimError
 from tabsim.language.kinds import Kind
-from tabsim.language.values import is_text
+from tabsim.language.texts import Texts
+from tabsim.language.values import is_error, is_text
 from tabsim.model.plan import Plan
 from tabsim.model.schedule import end_of
 from tabsim.model.variants import plan_with
@@ -28,16 +31,16 @@ class Batch:
     settings: Settings
     first: int
     count: int
-    wanted: tuple[str, ...]
+    wanted: Wanted
     # How hard to compile; None for plain Python.
     effort: Effort | None
     label: str
 
 
 class BatchResults(NamedTuple):
-    """The wanted results' codes, with a row for each replication, and the texts behind any codes among them."""
+    """The wanted codes, and the texts behind any among them."""
 
-    values: Floats
+    kept: Kept
     texts: dict[float, str]
 
 
@@ -45,20 +48,29 @@ def run_batch(plan: Plan, batch: Batch) -> BatchResults:
     """Run one batch. `plan` is the model before any policy's value has replaced a parameter's formula."""
     plan = plan_for(plan, batch.settings)
     outcome = Outcome(plan, batch.settings, lean=True)
-    ends = [end_of(name) for name in batch.settings.open_ended]
+    figures, ends = batch.wanted.figures, tuple(map(end_of, batch.settings.open_ended))
     if batch.effort is not None:
         compiled.load(outcome.program, batch.effort)
     try:
-        kept = outcome.replicate(batch.first, batch.count, [*batch.wanted, *ends], batch.effort is not None)
-        values, ended = kept[:, : len(batch.wanted)], kept[:, len(batch.wanted) :]
-        _finish(outcome, batch, values, ended)
+        wanted = batch.wanted._replace(figures=figures + ends)
+        kept = outcome.replicate(batch.first, batch.count, wanted, batch.effort is not None)
+        kept.values, ended = kept.values[:, : len(figures)], kept.values[:, len(figures) :]
+        _finish(outcome, batch, kept, ended)
     except TabsimError as error:
         if batch.label:
             error.place += f", with {batch.label}"
         raise
-    if not any(Kind.TEXT in plan.kind(name) for name in batch.wanted if name in plan.quantities):
-        return BatchResults(values, {})
-    return BatchResults(values, {code: text for text, code in outcome.texts.codes.items()})
+    if not any(Kind.TEXT in plan.kind(name) for name in (*batch.wanted.columns, *plan.quantities.keys() & figures)):
+        return BatchResults(kept, {})
+    return BatchResults(kept, {code: text for text, code in outcome.texts.codes.items()})
+
+
+def recode(kept: Kept, text_of: Mapping[float, str], texts: Texts) -> None:
+    """Give each text among some codes the code that it has in `texts`."""
+    for codes in kept.arrays:
+        are_texts = is_text(codes) & ~is_error(codes)
+        distinct, places = np.unique(codes[are_texts], return_inverse=True)
+        codes[are_texts] = np.array([texts.encode(text_of[code]) for code in distinct.tolist()])[places]
 
 
 def plan_for(plan: Plan, settings: Settings) -> Plan:
@@ -67,8 +79,8 @@ def plan_for(plan: Plan, settings: Settings) -> Plan:
     return plan_with(plan, replacing)
 
 
-def _finish(first_try: Outcome, batch: Batch, values: Floats, ended: Floats) -> None:
-    """Replace the `values` of each replication that was cut short with those from as many rows as it needs."""
+def _finish(first_try: Outcome, batch: Batch, kept: Kept, ended: Floats) -> None:
+    """Replace what is kept of each replication that was cut short with those from as many rows as it needs."""
     plan, waiting = first_try.plan, np.flatnonzero(~ended.all(axis=1)).tolist()
     # Memory for each set of lengths tried, and whether to run it compiled.
     longer: dict[tuple[int, ...], tuple[Outcome, bool]] = {}
@@ -82,10 +94,11 @@ def _finish(first_try: Outcome, batch: Batch, values: Floats, ended: Floats) -> 
                 is_compiled = batch.effort is not None or repays_compiling(plan, settings, len(waiting))
                 longer[lengths] = Outcome(plan, settings, lean=True), is_compiled
             outcome, is_compiled = longer[lengths]
-            values[at] = outcome.replicate(batch.first + at, 1, batch.wanted, is_compiled)[0]
+            again = outcome.replicate(batch.first + at, 1, batch.wanted, is_compiled)
             unfinished = unfinished_tables(outcome)
-        for column in np.flatnonzero(is_text(values[at])):
-            values[at, column] = first_try.texts.encode(outcome.texts.decode(float(values[at, column])))
+        if any(is_text(codes).any() for codes in again.arrays):
+            recode(again, {code: text for text, code in outcome.texts.codes.items()}, first_try.texts)
+        kept.put(at, again)
 
 
 def _doubled_for(outcome: Outcome, unfinished: list[str], replication: int) -> Settings:

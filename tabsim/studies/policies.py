@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from tabsim import limits
 from tabsim.clock import CLOCK
@@ -25,6 +25,7 @@ Varied = dict[str, list[Value]]
 
 # Less than this share of a step is rounding, which must neither drop a range's last value nor spoil its 0.
 _STEP_ROUNDING = 1e-9
+_MOST_STEPS = 1e18
 
 
 def grid_of(varied: Varied) -> list[Policy]:
@@ -33,7 +34,8 @@ def grid_of(varied: Varied) -> list[Policy]:
     policies = [dict(zip(varied, values)) for values in product(*varied.values())]
     if len(policies) < 2:
         raise TabsimError(
-            "there is nothing to compare", "Give --vary NAME=200:400:50 or --vary NAME=a,b; or --tornado."
+            "there is nothing to compare",
+            "Give --vary NAME=200:400:50 or --vary NAME=a,b; or --tornado; or add [scenarios].",
         )
     return policies
 
@@ -49,7 +51,7 @@ def choices(plan: Plan, name: str, values: str | Iterable[Any]) -> list[Value]:
     parameter = plan.parameter(name)
     if not isinstance(values, Iterable):
         values = [values]
-    elif isinstance(values, str) and _is_range(plan, parameter, values):
+    elif isinstance(values, str) and is_range(plan, parameter, values):
         values = _steps(plan, parameter, values)
     elif isinstance(values, str):
         values = [value.strip() for value in values.split(",")]
@@ -62,7 +64,8 @@ def choices(plan: Plan, name: str, values: str | Iterable[Any]) -> list[Value]:
     return list(found)
 
 
-def _is_range(plan: Plan, parameter: Quantity, text: str) -> bool:
+def is_range(plan: Plan, parameter: Quantity, text: str) -> bool:
+    """Whether it is FROM:TO or FROM:TO:STEP, and no list, time or date."""
     if "," in text or plan.kind(parameter.name) != Kind.NUMBER:
         return False
     if parameter.dated:
@@ -74,22 +77,42 @@ def _is_range(plan: Plan, parameter: Quantity, text: str) -> bool:
     return text.count(":") in (1, 2)
 
 
-def _steps(plan: Plan, parameter: Quantity, text: str) -> list[float]:
-    """The values of FROM:TO:STEP. With no step it is 1, or 1% between percentages. Dates step in days."""
+class Steps(NamedTuple):
+    """So many values, a step apart."""
+
+    start: float
+    step: float
+    length: int
+
+    @classmethod
+    def between(cls, start: float, stop: float, step: float) -> "Steps":
+        """As many as fit."""
+        return cls(start, step, math.floor(min((stop - start) / step, _MOST_STEPS) + _STEP_ROUNDING) + 1)
+
+    def value(self, at: int) -> float:
+        """To fourteen figures, so that three steps of 0.1 are 0.3."""
+        value = self.start + at * self.step
+        return float(f"{value:.14g}") if abs(value) > _STEP_ROUNDING * abs(self.step) else 0.0
+
+
+def read_range(plan: Plan, parameter: Quantity, text: str) -> tuple[float, float, float | None]:
+    """The figures of FROM:TO:STEP, of which the step may be left out. Dates step in days."""
     figures = text.split(":")
-    if len(figures) == 2:
-        figures.append("1%" if "%" in text else "1")
     if parameter.dated:
         figures[:2] = [str(plan.parameter_value(parameter, end)) for end in figures[:2]]
-    start, stop, step = map(_range_figure, figures)
-    count = (stop - start) / step if step else math.nan
-    if math.isnan(count) or count < 0:
+    start, stop, *step = map(_range_figure, figures)
+    if not (all(step) and 0 <= (stop - start) / (step or [1])[0] < math.inf):
         mend = "Write FROM:TO:STEP, as in 200:400:50, or list values with commas."
         raise TabsimError(f"{parameter.name}={text} is not a range", mend)
-    limits.POLICIES.check(count + 1)
-    values = (start + at * step for at in range(math.floor(count + _STEP_ROUNDING) + 1))
-    # Fourteen figures, so that three steps of 0.1 are 0.3.
-    return [float(f"{value:.14g}") if abs(value) > _STEP_ROUNDING * abs(step) else 0.0 for value in values]
+    return start, stop, next(iter(step), None)
+
+
+def _steps(plan: Plan, parameter: Quantity, text: str) -> list[float]:
+    """With no step it is 1, or 1% between percentages."""
+    start, stop, step = read_range(plan, parameter, text)
+    steps = Steps.between(start, stop, step or (0.01 if "%" in text else 1.0))
+    limits.POLICIES.check(steps.length)
+    return list(map(steps.value, range(steps.length)))
 
 
 def _range_figure(text: str) -> float:

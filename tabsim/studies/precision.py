@@ -8,17 +8,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from tabsim.engine.floats import Floats
+from tabsim.engine.kept import Kept
 from tabsim.errors import TabsimError
 from tabsim.notices import Notice
-from tabsim.studies.statistics import estimate, skewness
-from tabsim.studies.study import Study, numbers_in, typed_number
-from tabsim.studies.workers import Workers
-
-WrittenPrecision = float | str | Mapping[str, float | str]
-"""A half-width such as 0.05, "2%" or "npv=2%"; or one for each of some results."""
+from tabsim.studies.options import WrittenPrecision
+from tabsim.studies.statistics import skewness
+from tabsim.studies.study import Study, typed_number
 
 # A smaller first look can miss a costly outcome of 1 in 100 altogether, and see only a narrow, even spread.
 _FIRST_LOOK = 1000
@@ -67,30 +62,30 @@ def _read_one(result: str, text: str) -> Precision:
     return Precision(result, width, is_share="%" in text)
 
 
-def run_to_precision(study: Study, workers: Workers, wanted: list[Precision], most: int) -> Floats:
+def run_to_precision(study: Study, wanted: list[Precision], most: int) -> Kept:
     """The replications up to the first look at which every result is precise enough, or up to `most`."""
-    values: Floats = study.run(workers, [{}], 1, min(most, _FIRST_LOOK))[0]
+    values = study.run([{}], 1, min(most, _FIRST_LOOK))[0]
     while lacking := [found for each in wanted if (found := _shortfall(study, values, each))]:
         if len(values) >= most:
             study.notices += dict.fromkeys(found.notice for found in lacking)
             break
         growth = min(_MOST_GROWTH, _OVERSHOOT * max(found.times for found in lacking))
         goal = min(most, math.ceil(len(values) * growth / study.block) * study.block)
-        more = study.run(workers, [{}], len(values) + 1, goal - len(values))[0]
-        values = np.concatenate([values, more])
+        more = study.run([{}], len(values) + 1, goal - len(values))[0]
+        values = Kept.joined([values, more])
     return values
 
 
-def _shortfall(study: Study, values: Floats, wanted: Precision) -> _Shortfall | None:
+def _shortfall(study: Study, values: Kept, wanted: Precision) -> _Shortfall | None:
     name, count = wanted.result, len(values)
-    column = numbers_in(study.codes(values, name))
-    found = estimate(column, study.block)
+    sample = study.sample(values, name)
+    found = sample.estimate
     if found.mean is None or found.half_width is None:
         return _Shortfall(math.inf, _not_reached(count))
     if found.sd == 0:
         return _Shortfall(math.inf, _never_varied(name, count)) if study.plan.is_random(name) else None
     allowed = wanted.width * abs(found.mean) if wanted.is_share else wanted.width
-    for_skew = _BLOCKS_PER_SQUARED_SKEW * skewness(column, study.block) ** 2 / found.blocks
+    for_skew = _BLOCKS_PER_SQUARED_SKEW * skewness(sample.numbers, sample.block) ** 2 / found.blocks
     if found.half_width > allowed * _MOST_GROWTH:
         return _Shortfall(math.inf, _not_reached(count))
     if found.half_width > allowed:

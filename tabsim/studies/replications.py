@@ -3,63 +3,69 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from tabsim.clock import Dated, as_date
+from tabsim.clock import as_date
 from tabsim.display import in_full, plain
-from tabsim.engine.floats import Floats
-from tabsim.engine.runner import Outcome, simulate
-from tabsim.errors import counted, suggestion
+from tabsim.engine.kept import Kept
 from tabsim.language.kinds import Kind
-from tabsim.language.texts import Texts
-from tabsim.language.values import is_number, is_text
-from tabsim.model.parts import Quantity
+from tabsim.language.values import is_blank, is_number
+from tabsim.model.parts import Column, Quantity
+from tabsim.model.plan import Plan
 from tabsim.notices import Notice
-from tabsim.studies.precision import WrittenPrecision, read_precision, run_to_precision
-from tabsim.studies.statistics import SAME_WITHIN, Estimate, estimate
-from tabsim.studies.study import Study, numbers_in
-from tabsim.studies.targets import Chance, Target, chance_of, read_target, result_in
-from tabsim.studies.workers import Workers
+from tabsim.studies.asking import subject_of
+from tabsim.studies.bands import Band, axis_of, band_as_data, band_column, band_of, usual_band
+from tabsim.studies.drivers import Drivers, drivers_as_data, find_drivers, read_pairs
+from tabsim.studies.inputs import random_inputs
+from tabsim.studies.options import DEFAULT_REPLICATIONS, Replicate, Setting, Where
+from tabsim.studies.percentiles import Percentile, key_of, percentile_of
+from tabsim.studies.precision import read_precision, run_to_precision
+from tabsim.studies.replication_cautions import target_cautions, undefined_results
+from tabsim.studies.statistics import Bounds
+from tabsim.studies.study import Study
+from tabsim.studies.summaries import SHARES_BELOW, Summary, summary_of
+from tabsim.studies.targets import Target, chance_of, read_target
+from tabsim.studies.trials import trials_caution
 
+# Enough for an interval ten times as narrow as usual, and still a workbook that opens.
+_DEFAULT_CAP = 100_000
 # Beyond so many, a result's texts are no longer a few outcomes to compare.
 _MOST_TALLIED = 20
-
-SHARES_BELOW = {"min": 0, "p5": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "max": 1}
-"""The percentiles of a summary, by their names there."""
-
+_USUAL_PERCENTS, _BAND_PERCENTS = (5.0, 50.0, 95.0), (5.0, 25.0, 50.0, 75.0, 95.0)
 _LIKE_THE_RESULT = ("mean", "low", "high", *SHARES_BELOW, "theory")
 
 
-def replicate(
-    study: Study,
-    workers: Workers,
-    n: int,
-    precision: WrittenPrecision | None,
-    targets: Sequence[str],
-    result: str | None,
-) -> "ReplicationResults":
-    """Run `n` replications; or as many as the precision needs, up to `n`."""
-    if isinstance(targets, str):
-        targets = [targets]
-    tests = [read_target(study, text, result) for text in targets]
-    wanted = [] if precision is None else read_precision(study, precision, result)
-    headline = _headline(study, [result, *(each.result for each in wanted)], tests)
+def replicate(plan: Plan, setting: Setting, question: Replicate, where: Where) -> "ReplicationResults":
+    """Run so many replications; or as many as the precision needs, up to that."""
+    subjects = [*results_named(question), *(subject_of(plan, text) for text in question.targets)]
+    study = Study(plan, setting, question, where, subjects, partial(_watched, question.bands))
+    tests = [read_target(study, text, question.result) for text in question.targets]
+    wanted = [] if question.precision is None else read_precision(study, question.precision, question.result)
+    headline = _headline(study, [question.result, *(each.result for each in wanted)], tests)
+    read_pairs(question.drivers)
     if wanted:
-        values = run_to_precision(study, workers, wanted, study.rounded(n))
+        kept = run_to_precision(study, wanted, study.rounded(_DEFAULT_CAP if question.n is None else question.n))
     else:
-        values = study.run(workers, [{}], 1, study.rounded(n))[0]
-    return ReplicationResults(study, values, workers.texts, headline, tests)
+        [kept] = study.run([{}], 1, study.rounded(DEFAULT_REPLICATIONS if question.n is None else question.n))
+    return ReplicationResults(study, question, kept, headline, tests)
 
 
-def results_named(result: str | None, targets: Sequence[str], precision: WrittenPrecision | None) -> list[str]:
-    """The results that the options of `replicate` name, as they were typed."""
-    in_targets = map(result_in, [targets] if isinstance(targets, str) else targets)
+def results_named(question: Replicate) -> list[str]:
+    """The results that its options name, other than its targets, as they were typed."""
+    precision = question.precision
     in_precision = precision if isinstance(precision, Mapping) else [str(precision or "").rpartition("=")[0]]
-    return [name for name in (result, *in_precision, *in_targets) if name]
+    return [name for name in (question.result, *in_precision) if name]
+
+
+def _watched(bands: Sequence[str], plan: Plan) -> list[str]:
+    """The columns that the bands and the drivers will want, so that one compiled loop serves all."""
+    columns = [band_column(plan, name) for name in bands] or list(filter(None, [usual_band(plan)]))
+    axes = filter(None, (axis_of(plan, column) for column in columns))
+    inputs = (each.shown_by for each in random_inputs(plan) if each.shown_by in plan.columns)
+    return [*(column.key for column in (*columns, *axes)), *inputs]
 
 
 def _headline(study: Study, named: Sequence[str | None], targets: Sequence[Target]) -> Quantity | None:
@@ -67,185 +73,139 @@ def _headline(study: Study, named: Sequence[str | None], targets: Sequence[Targe
 
     A model whose results are all text has none, and is worth replicating only for a target.
     """
-    targeted = [target.result.name for target in targets if not isinstance(target.value, str)]
-    name = next(filter(None, [*named, *targeted]), None)
+    targeted = [target.result for target in targets if not isinstance(target.value, str)]
+    # A test that is written as a formula has no spread to show.
+    stated = [each.name for each in targeted if each.name in study.stated.needs or not study.is_logical(each)]
+    name = next(filter(None, [*named, *stated]), None)
     if targets and not (name or study.numeric):
         return None
     return study.result(name)
 
 
-class Summary(NamedTuple):
-    """One result over all replications. `low` and `high` are the 95% interval of its mean, from `n` defined runs."""
-
-    mean: float | None
-    sd: float | None
-    low: float | None
-    high: float | None
-    min: float | None
-    p5: float | None
-    p25: float | None
-    p50: float | None
-    p75: float | None
-    p95: float | None
-    max: float | None
-    n: int
-    undefined: int
-    min_replication: int | None
-    max_replication: int | None
-    theory: float | None
-    variance_saved: float | None
-
-
-@dataclass(eq=False)
 class ReplicationResults:
-    """The codes in `values` have a row for each replication. Each statistic is worked out when it is first wanted."""
+    """Each statistic is worked out when it is first wanted."""
 
-    study: Study
-    values: Floats
-    texts: Texts
-    headline: Quantity | None
-    targets: list[Target]
-    _opened: dict[int, Outcome] = field(default_factory=dict)
-
-    @property
-    def count(self) -> int:
-        """How many replications there are."""
-        return len(self.values)
-
-    def codes(self, result: Quantity) -> Floats:
-        """A result's code in each replication."""
-        return self.study.codes(self.values, result.name)
-
-    def numbers(self, result: Quantity) -> Floats:
-        """A result in each replication, and NaN where it is no number."""
-        return numbers_in(self.codes(result))
-
-    @cached_property
-    def estimates(self) -> dict[str, Estimate]:
-        """The mean of each result that has one."""
-        return {result.name: estimate(self.numbers(result), self.study.block) for result in self.study.numeric}
+    def __init__(
+        self, study: Study, question: Replicate, kept: Kept, headline: Quantity | None, targets: list[Target]
+    ) -> None:
+        self.study, self.question, self.kept, self.headline, self.targets = study, question, kept, headline, targets
+        self.count, self.texts = len(kept), study.workers.texts
+        self.samples = {result.name: study.sample(kept, result.name) for result in study.results}
+        # These may run on a cluster, which need not be there later.
+        self._asked_bands = [self._band(band_column(study.plan, name), is_asked=True) for name in question.bands]
 
     @cached_property
     def theory(self) -> dict[str, float]:
         """Exact values; one that itself changes from run to run is no yardstick for a mean."""
         plan = self.study.plan
         names = [each.name for each in plan.recipe.with_role("theory") if not plan.is_random(each.name)]
-        if not names:
-            return {}
-        codes = Workers(plan, threads=1).run([self.study.settings], 1, 1, names)[0, 0]
-        return {name.removesuffix(".theory"): float(code) for name, code in zip(names, codes) if is_number(code)}
+        codes = self.study.figures_of_one_run(names) if names else []
+        return {name.removesuffix(".theory"): code for name, code in zip(names, codes) if is_number(code)}
 
     @cached_property
     def summaries(self) -> dict[str, Summary]:
         """The summary of each result that has a mean."""
-        return {result.name: self._summary(result) for result in self.study.numeric}
+        names = (result.name for result in self.study.numeric)
+        return {name: summary_of(self.samples[name], self.theory.get(name)) for name in names}
 
-    def _summary(self, result: Quantity) -> Summary:
-        found, numbers = self.estimates[result.name], self.numbers(result)
-        percentiles: list[float | None] = [None] * len(SHARES_BELOW)
-        least_in = greatest_in = None
-        if found.count:
-            percentiles = np.quantile(numbers[~np.isnan(numbers)], list(SHARES_BELOW.values())).tolist()
-            least_in, greatest_in = int(np.nanargmin(numbers)) + 1, int(np.nanargmax(numbers)) + 1
-        return Summary(
-            mean=found.mean,
-            sd=found.sd,
-            low=found.low,
-            high=found.high,
-            **dict(zip(SHARES_BELOW, percentiles)),
-            n=found.count,
-            undefined=found.undefined,
-            min_replication=least_in,
-            max_replication=greatest_in,
-            theory=self.theory.get(result.name),
-            variance_saved=found.variance_saved if self.study.block > 1 else None,
-        )
+    @cached_property
+    def percentiles(self) -> dict[str, list[Percentile]]:
+        """Those that were asked for, or else the usual three, of each result that is no truth value."""
+        percents = self.question.percentiles or _USUAL_PERCENTS
+        names = (result.name for result in self.study.numeric if not self.study.is_logical(result))
+        return {name: [percentile_of(self.samples[name], percent) for percent in percents] for name in names}
 
     def figures(self) -> dict[str, dict[str, Any]]:
         """Each summary as plain data. Of a date's figures, only the standard deviation is a number of days."""
         found = {name: summary._asdict() for name, summary in self.summaries.items()}
         for name, figures in found.items():
-            figures |= {key: as_date(figures[key], self.study.plan.dated(name)) for key in _LIKE_THE_RESULT}
+            asked = {key_of(x): percentile_of(self.samples[name], x).bounds.value for x in self.question.percentiles}
+            figures |= asked
+            figures |= {key: as_date(figures[key], self.study.plan.dated(name)) for key in {*_LIKE_THE_RESULT, *asked}}
         return {self.study.as_typed(name): figures for name, figures in found.items()}
 
     @cached_property
-    def chances(self) -> list[Chance]:
+    def chances(self) -> list[Bounds]:
         """The chance of each target."""
-        return [chance_of(target, self.codes(target.result), self.texts, self.study.block) for target in self.targets]
+        return [chance_of(target, self.samples[target.result.name], self.texts) for target in self.targets]
+
+    @cached_property
+    def drivers(self) -> Drivers:
+        """Each random input's share of the variance."""
+        return find_drivers(self.study, self.count, read_pairs(self.question.drivers))
+
+    @cached_property
+    def bands(self) -> list[Band]:
+        """Those that were asked for, or else that of the column which the recipe charts."""
+        usual = None if self._asked_bands else usual_band(self.study.plan)
+        return list(filter(None, [self._band(usual, is_asked=False)] if usual else self._asked_bands))
+
+    def _band(self, column: Column, is_asked: bool) -> Band | None:
+        return band_of(self.study, column, sorted({*_BAND_PERCENTS, *self.question.percentiles}), self.count, is_asked)
+
+    @cached_property
+    def trials_caution(self) -> list[Notice]:
+        """A notice if the leading result only averages rows that are each a trial."""
+        return trials_caution(self.study, self.headline) if self.headline else []
 
     @cached_property
     def tallies(self) -> dict[str, dict[str, int]]:
         """How often each text came up, for results that are text."""
         tallies = {}
-        for result in self.study.results:
-            if Kind.TEXT in self.study.plan.kind(result.name):
-                spell = partial(in_full, dated=result.dated) if result.dated else plain
-                counts = Counter(spell(self.texts.decode(code)) for code in self.codes(result).tolist())
-                tallies[result.name] = dict(counts.most_common(_MOST_TALLIED))
+        for result in (each for each in self.study.results if Kind.TEXT in self.study.plan.kind(each.name)):
+            sample, spell = self.samples[result.name], partial(in_full, dated=result.dated) if result.dated else plain
+            codes = sample.codes[~is_blank(sample.codes)] if sample.is_pooled else sample.codes
+            distinct, firsts, counts = np.unique(codes, return_index=True, return_counts=True)
+            found: Counter[str] = Counter()
+            for at in firsts.argsort():
+                found[spell(self.texts.decode(float(distinct[at])))] += int(counts[at])
+            tallies[result.name] = dict(found.most_common(_MOST_TALLIED))
         return tallies
 
     @property
     def cut_short(self) -> int:
         """In how many replications a table used all its rows before its `until` held."""
-        return self.study.endings.cut_short(self.values)
+        return self.study.endings.cut_short(self.kept.values)
 
     @property
     def notices(self) -> list[Notice]:
         """What a reader should know before relying on the figures."""
-        notices = self.study.notices + self.study.endings.notices(self.values)
-        for result in self.study.numeric:
-            if undefined := self.estimates[result.name].undefined:
-                first = int(np.isnan(self.numbers(result)).argmax()) + 1
-                text = (
-                    f"{result.name} is undefined in {undefined:,} of {counted(self.count, 'replication')} (first in "
-                    f"no. {first}); its figures are for the rest.{self._why_undefined(result, first)}"
-                )
-                notices.append(Notice("undefined-result", text))
-        notices += filter(None, map(self._within_the_day, self.targets))
-        return notices + list(filter(None, map(self._never_seen, self.targets)))
+        return list(self._notices)
 
-    def _why_undefined(self, result: Quantity, replication: int) -> str:
-        """Where errors are kept, nothing has stopped to say what went wrong."""
-        plan = self.study.plan
-        if not plan.recipe.keeps_errors or self.study.settings.open_ended:
-            return ""
-        if replication not in self._opened:
-            self._opened[replication] = simulate(plan, replace(self.study.settings, replication=replication))
-        why = self._opened[replication].why_undefined(result.name)
-        return f" In that one: {why.split('. ')[0]}." if why else " In that one it is a blank or a text."
+    @cached_property
+    def _notices(self) -> list[Notice]:
+        notices = self.study.notices + self.study.endings.notices(self.kept.values)
+        notices += [
+            *undefined_results(self.study, self.samples),
+            *target_cautions(self.targets, self.samples, self.texts),
+        ]
+        return notices + self.trials_caution
 
-    def _within_the_day(self, target: Target) -> Notice | None:
-        """A run that ends during a target's day is shown with that date, and is yet later than it."""
-        day, name = target.value, target.result.name
-        if not target.result.dated or not isinstance(day, float) or day % 1 or target.test in ("<", ">="):
-            return None
-        numbers = self.numbers(target.result)
-        during = int(((numbers > day * (1 + SAME_WITHIN)) & (numbers < day + 1)).sum())
-        if not during:
-            return None
-        text = (
-            f"In {counted(during, 'replication')} {name} falls during {in_full(day, Dated.DATE)}, which counts as "
-            f'later than that date. To count all of that day, ask for "{name}<{in_full(day + 1, Dated.DATE)}".'
+    def _percentile_as_data(self, name: str, found: Percentile) -> dict[str, Any]:
+        figures = dict(
+            zip(("value", "low", "high", "tail_mean", "tail_low", "tail_high"), (*found.bounds, *found.tail))
         )
-        return Notice("target-within-a-day", text)
+        dated = {key: as_date(value, self.study.plan.dated(name)) for key, value in figures.items()}
+        return {"percentile": found.percent, "tail": "below" if found.is_low else "above"} | dated
 
-    def _never_seen(self, target: Target) -> Notice | None:
-        """A text that never came up may be rare, but is more likely misspelt."""
-        if not isinstance(target.value, str):
-            return None
-        codes = self.codes(target.result)
-        seen = [str(self.texts.decode(code)) for code in np.unique(codes[is_text(codes)]).tolist()]
-        if target.value.lower() in map(str.lower, seen):
-            return None
-        hint = suggestion(target.value, seen, "texts that came up")
-        return Notice("text-never-seen", f'{target.result.name} was never "{target.value}". {hint}')
+    def percentiles_as_data(self) -> dict[str, list[dict[str, Any]]]:
+        """By result."""
+        return {
+            self.study.as_typed(name): [self._percentile_as_data(name, each) for each in found]
+            for name, found in self.percentiles.items()
+        }
+
+    def bands_as_data(self) -> dict[str, dict[str, Any]]:
+        """By column."""
+        return {self.study.as_typed(each.column.key): band_as_data(each, each.column.dated) for each in self.bands}
 
     def to_dict(self) -> dict[str, Any]:
         """The statistics as plain data."""
+        study, typed = self.study, self.study.as_typed
         targets = [
-            {"result": self.study.as_typed(target.result.name), "test": target.test}
+            {"result": typed(target.result.name), "test": target.test}
             | {"value": as_date(target.value, target.result.dated)}
-            | {"chance": chance.share, "low": chance.low, "high": chance.high}
+            | {"chance": chance.value, "low": chance.low, "high": chance.high}
             for target, chance in zip(self.targets, self.chances)
         ]
         return {
@@ -253,7 +213,10 @@ class ReplicationResults:
             "replications": self.count,
             "cut_short": self.cut_short,
             "targets": targets,
-            "texts": {self.study.as_typed(name): dict(counts) for name, counts in self.tallies.items()},
-            "changes": deepcopy(self.study.plan.source.changes),
+            "texts": {typed(name): dict(counts) for name, counts in self.tallies.items()},
+            "percentiles": self.percentiles_as_data(),
+            **drivers_as_data(study, self.drivers),
+            "bands": self.bands_as_data(),
+            "changes": deepcopy(study.plan.source.changes),
             "notices": self.notices,
         }

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
@@ -16,6 +17,14 @@ SAME_WITHIN = 1e-12
 
 # Larger values are scaled down first, so that their squares cannot overflow.
 _LARGEST_UNSCALED = 1e100
+
+
+class Bounds(NamedTuple):
+    """A figure and the ends of its 95% interval; None where there are too few runs to say."""
+
+    value: float | None
+    low: float | None
+    high: float | None
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,11 @@ class Estimate:
         if self.mean is None or self.half_width is None:
             return None
         return self.mean + self.half_width
+
+    @property
+    def bounds(self) -> Bounds:
+        """The mean, with its interval."""
+        return Bounds(self.mean, self.low, self.high)
 
     @property
     def variance_saved(self) -> float | None:

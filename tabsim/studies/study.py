@@ -1,74 +1,88 @@
-"""What replicating and comparing have in common: the model, how it is sampled, and its results."""
+"""What replicating, comparing and optimising have in common: the model, how it is sampled, and its results."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tabsim import limits
 from tabsim.clock import FIRST_DAY
-from tabsim.engine.floats import Floats
+from tabsim.engine.kept import Kept, Wanted, widened
 from tabsim.engine.random_numbers import BLOCK_SIZES
 from tabsim.engine.runner import early_near_ties, rows_not_followed
 from tabsim.engine.settings import Settings, settings_for, whole_number
 from tabsim.errors import TabsimError, suggestion
 from tabsim.language.kinds import Kind
-from tabsim.language.values import is_text
 from tabsim.model.cautions import formula_cautions
-from tabsim.model.parts import MAIN, Quantity
+from tabsim.model.parts import MAIN, ONCE, Column, Quantity
 from tabsim.model.plan import Plan
 from tabsim.model.variants import plan_with
 from tabsim.model.warm_up import warm_up_cautions
 from tabsim.notices import Notice
 from tabsim.reading.entries import plain_number
+from tabsim.studies.asking import part_named, with_formulas
 from tabsim.studies.endings import Endings
+from tabsim.studies.options import Question, Setting, Where
+from tabsim.studies.samples import Sample
 from tabsim.studies.workers import Workers
 
 
-@dataclass
 class Study:
-    """A model and the options that every replication shares. `notices` grows as the study is made and run."""
+    """A model, and what it is asked. `notices` grows as the study is made and run.
 
-    plan: Plan
-    rows: int | None
-    seed: int | None
-    parameters: dict[str, Any]
-    sampling: str
-    warm_up: int
+    Its results are the recipe's and the `subjects`: parameters, columns or formulas. It can keep the `watched` columns.
+    """
 
-    def __post_init__(self) -> None:
-        self.results = self.plan.recipe.with_role("result")
-        self.names = [result.name for result in self.results]
-        self.numeric = [each for each in self.results if self.plan.kind(each.name) & (Kind.NUMBER | Kind.LOGICAL)]
-        self.settings = self.settings_of({})
-        self.block = BLOCK_SIZES[self.sampling]
-        self.endings = Endings(self.plan, self.settings)
-        self.notices: list[Notice] = [*self.plan.source.notices, *self._cautions()]
-        if not self.results:
-            mend = 'Add [results], with a line such as total = "SUM(x)".'
+    def __init__(
+        self,
+        stated: Plan,
+        setting: Setting,
+        question: Question,
+        where: Where,
+        subjects: Sequence[str] = (),
+        watched: Callable[[Plan], Iterable[str]] = lambda _: (),
+    ) -> None:
+        self.stated, self.setting, self.question = stated, setting, question
+        plan = plan_with(with_formulas(stated, subjects), setting.parameters)
+        parts = [part for name in subjects if (part := part_named(plan, name))]
+        self.pooled = tuple(dict.fromkeys(part.key for part in parts if isinstance(part, Column)))
+        self.plan = plan = plan.watching([*self.pooled, *watched(plan)])
+        asked = (_as_result(part) if isinstance(part, Column) else part for part in parts)
+        self.results = list({each.name: each for each in (*plan.recipe.with_role("result"), *asked)}.values())
+        self.names = [result.name for result in self.results if result.name not in self.pooled]
+        self.numeric = [each for each in self.results if plan.kind(each.name) & (Kind.NUMBER | Kind.LOGICAL)]
+        self.workers, self.settings = Workers(plan, where), self.settings_of({})
+        self.block = BLOCK_SIZES[setting.sampling]
+        self.endings = Endings(plan, self.settings)
+        self.notices: list[Notice] = [*plan.source.notices, *self._cautions()]
+        self._has_run = False
+        if not self.results and not any(subjects):
+            mend = 'Add [results], with a line such as total = "SUM(x)", or name a column with --result.'
             raise TabsimError("the model has no results to report", mend)
 
     def settings_of(self, changes: Mapping[str, Any]) -> Settings:
         """The settings of one policy. A parameter keeps its formula unless this policy gives it a value."""
-        kept = {name: value for name, value in self.parameters.items() if self.plan.parameter(name).name not in changes}
+        own = self.setting
+        kept = {name: value for name, value in own.parameters.items() if self.plan.parameter(name).name not in changes}
         plan = plan_with(self.plan, changes)
-        return settings_for(plan, self.rows, self.seed, kept | dict(changes), "fixed", 1, self.sampling, self.warm_up)
+        return settings_for(plan, own.rows, own.seed, kept | dict(changes), "fixed", 1, own.sampling, own.warm_up)
 
     def run(
-        self,
-        workers: Workers,
-        policies: Sequence[Mapping[str, Any]],
-        first: int,
-        count: int,
-        labels: Sequence[str] = (),
-    ) -> Floats:
-        """An array with an axis for the policy, the replication, and the results followed by the endings."""
+        self, policies: Sequence[Mapping[str, Any]], first: int, count: int, labels: Sequence[str] = ()
+    ) -> list[Kept]:
+        """For each policy, the results followed by the endings, and the pooled columns."""
         settings = [self.settings_of(policy) for policy in policies]
-        if first == 1:
+        if not self._has_run:
             self.notices += [notice for notice in early_near_ties(self.plan, settings) if notice not in self.notices]
-        return workers.run(settings, first, count, self.names + self.endings.names, labels)
+        self._has_run = True
+        return self.workers.run(settings, first, count, Wanted((*self.names, *self.endings.names), self.pooled), labels)
+
+    def figures_of_one_run(self, names: Sequence[str]) -> list[float]:
+        """The codes of some quantities in the first replication."""
+        [kept] = Workers(self.plan, Where(workers=1)).run([self.settings], 1, 1, Wanted(tuple(names)))
+        return list(kept.values[0].tolist())
 
     def _cautions(self) -> list[Notice]:
         plan, settings = self.plan, self.settings
@@ -87,7 +101,7 @@ class Study:
             return n
         whole = max(2, math.ceil(n / self.block)) * self.block
         if whole != n:
-            blocks = f"With {self.sampling} sampling, replications come in blocks of {self.block}"
+            blocks = f"With {self.setting.sampling} sampling, replications come in blocks of {self.block}"
             self.notices.append(Notice("replications-rounded", f"{blocks}, so {n:,} became {whole:,}."))
         return whole
 
@@ -97,12 +111,15 @@ class Study:
         for result in self.numeric:
             if name is None or result.name.casefold() == name.strip().casefold():
                 return result
-        if name and name.strip().casefold() in (each.name.casefold() for each in self.plan.recipe.with_role("result")):
+        if name and name.strip().casefold() in (each.name.casefold() for each in self.results):
             mend = 'For the chance of one of its values, add a result that tests it, such as outcome = "win".'
             raise TabsimError(f"the result {self.as_typed(name)} is text, which has no mean", mend)
         cause = f"there is no result {name!r} that is a number" if name else "no result is a number"
-        known = [result.name for result in self.numeric]
-        raise TabsimError(cause, suggestion(name or "", known, "results with numbers"))
+        columns = (key for key, column in self.plan.columns.items() if column.table != ONCE and not column.is_helper)
+        known = [*(result.name for result in self.numeric), *(columns if name else ())]
+        raise TabsimError(
+            cause, suggestion(name or "", known, "results and columns" if name else "results with numbers")
+        )
 
     def as_typed(self, name: str) -> str:
         """What the caller called a result, which for a workbook may be a cell."""
@@ -120,15 +137,20 @@ class Study:
         """Whether a result is TRUE or FALSE, so that its mean is a chance."""
         return Kind.LOGICAL in self.plan.kind(result.name)
 
-    def codes(self, values: Floats, name: str) -> Floats:
-        """One result's codes, out of what `run` gave or a part of it. A date of 0, as MIN of none is, is undefined."""
-        codes = values[..., self.names.index(name)]
-        return np.where(codes < FIRST_DAY, np.nan, codes) if self.plan.dated(name) else codes
+    def sample(self, kept: Kept, name: str) -> Sample:
+        """One result, out of what `run` gave. A date of 0, as MIN of none is, is undefined."""
+        if name in self.pooled:
+            skipped = self.setting.warm_up * (self.plan.columns[name].table == MAIN)
+            codes = widened(kept.cells[name][:, skipped:], 1)
+        else:
+            codes = kept.values[:, self.names.index(name)]
+        return Sample(np.where(codes < FIRST_DAY, np.nan, codes) if self.plan.dated(name) else codes, self.block)
 
 
-def numbers_in(codes: Floats) -> Floats:
-    """With any text as NaN, and no negative zero."""
-    return np.where(is_text(codes), np.nan, codes) + 0.0
+def _as_result(column: Column) -> Quantity:
+    label = f"{column.group}: {column.label}" if column.group else column.label
+    result = Quantity(column.key, "result", column.place, label, unit=column.unit, format=column.format)
+    return replace(result, dated=column.dated, is_time=column.is_time)
 
 
 def typed_number(text: str) -> float | None:

@@ -1,9 +1,7 @@
 """Tests of a result, such as `total_cost <= 400`, and their chances."""
 
 import operator
-import re
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betaincinv
@@ -18,8 +16,10 @@ from tabsim.model.fields import checked_day
 from tabsim.model.parts import Quantity
 from tabsim.reading.dates import read_date
 from tabsim.reading.entries import plain_number
-from tabsim.studies.statistics import RISK, SAME_WITHIN, Estimate, estimate
-from tabsim.studies.study import Study, numbers_in, typed_number
+from tabsim.studies.asking import TRUTH_VALUES, part_named, split_test, subject_of
+from tabsim.studies.samples import Sample, numbers_in
+from tabsim.studies.statistics import RISK, SAME_WITHIN, Bounds, Estimate, estimate
+from tabsim.studies.study import Study, typed_number
 
 _TESTS = {
     ">": operator.gt,
@@ -29,8 +29,6 @@ _TESTS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
-_WRITTEN = re.compile(r"(?:([^<>=]*)(<=|>=|<>|<|>|=))?(.*)", re.DOTALL)
-_TRUTH_VALUES = {"TRUE": True, "FALSE": False}
 # The t interval of an event that came up a few times holds the truth as seldom as 85 times in 100. From this many
 # times on, it holds at least 94.5 times.
 _RARE_BELOW = 100
@@ -55,22 +53,15 @@ class Target:
         return np.where(np.isnan(numbers), np.nan, _TESTS[self.test](tied, self.value))
 
 
-class Chance(NamedTuple):
-    """A chance and the ends of its 95% interval; None where there are too few runs to say."""
-
-    share: float | None
-    low: float | None
-    high: float | None
-
-
-def result_in(text: str) -> str:
-    """The result that a test names; empty if it names none."""
-    return str(_WRITTEN.findall(text)[0][0]).strip()
-
-
 def read_target(study: Study, text: str, headline: str | None) -> Target:
     """A test such as `total=7`. With no name it is of the headline result, and a bare number means above it."""
-    name, test, written = (part.strip() for part in _WRITTEN.findall(text)[0])
+    name, test, written = split_test(text)
+    if subject_of(study.plan, text) == text.strip():
+        if study.text_result(text) or not part_named(study.plan, text.strip()):
+            raise _no_number(text.strip())
+        if not study.is_logical(result := study.result(text.strip())):
+            raise TabsimError(f"the target {text!r} tests nothing", f'Write it as in "{text.strip()}<=400".')
+        return Target(result, "=", True)
     number = typed_number(written)
     if text_result := study.text_result(name):
         if text_result.dated and read_date(written):
@@ -79,18 +70,29 @@ def read_target(study: Study, text: str, headline: str | None) -> Target:
         if number is None or not may_be_number:
             return _text_target(text_result, test, written)
     result = study.result(name or headline)
-    if result.dated:
-        return Target(result, test or ">", _day(result, written))
-    if result.is_time and number is not None and (entry := plain_number(written)) and entry.is_time:
-        number = to_days(number)
+    value = read_value(result, written)
     is_logical = study.is_logical(result)
-    if is_logical and written.upper() in _TRUTH_VALUES:
-        return Target(result, test or "=", _TRUTH_VALUES[written.upper()])
-    if number is not None:
-        return Target(result, test or ">", number)
+    if is_logical and written.upper() in TRUTH_VALUES:
+        return Target(result, test or "=", TRUTH_VALUES[written.upper()])
+    if value is not None:
+        return Target(result, test or ">", value)
     if is_logical:
         raise TabsimError(f"the target {written!r} is not TRUE or FALSE", f'Write it as in "{result.name}=TRUE".')
-    raise TabsimError(f"the target {written!r} is not a number", 'Write it as in "total_cost<=400".')
+    raise _no_number(written)
+
+
+def read_value(result: Quantity, written: str) -> float | None:
+    """A number, a time or a date, as this result holds them."""
+    if result.dated:
+        return _day(result, written)
+    entry = plain_number(written)
+    if entry and entry.number is not None and entry.is_time and result.is_time:
+        return to_days(entry.number)
+    return entry.number if entry else None
+
+
+def _no_number(written: str) -> TabsimError:
+    return TabsimError(f"the target {written!r} is not a number", 'Write it as in "total_cost<=400".')
 
 
 def _day(result: Quantity, written: str) -> float:
@@ -108,22 +110,22 @@ def _text_target(result: Quantity, test: str, written: str) -> Target:
     return Target(result, test, written)
 
 
-def chance_of(target: Target, codes: Floats, texts: Texts, block: int) -> Chance:
+def chance_of(target: Target, sample: Sample, texts: Texts) -> Bounds:
     """How often these replications pass a target. If they are independent, a rare event gets an exact interval."""
-    passed = target.passed(codes, texts)
-    found, passes = estimate(passed, block), int(np.nansum(passed))
+    passed = target.passed(sample.codes.reshape(-1), texts)
+    found, passes = estimate(passed, sample.block), int(np.nansum(passed))
     failures = found.count - passes
-    if block > 1 or not 0 < min(passes, failures) < _RARE_BELOW:
+    if sample.block > 1 or not 0 < min(passes, failures) < _RARE_BELOW:
         return chance_from(found)
     # Clopper and Pearson's interval.
     low = float(betaincinv(passes, failures + 1, RISK / 2))
     high = float(betaincinv(passes + 1, failures, 1 - RISK / 2))
-    return Chance(found.mean, low, high)
+    return Bounds(found.mean, low, high)
 
 
-def chance_from(found: Estimate) -> Chance:
+def chance_from(found: Estimate) -> Bounds:
     """A t interval kept within 0 and 1. If all runs agree it has no width, so the exact binomial bound stands in."""
     if found.mean is None or found.low is None or found.high is None:
-        return Chance(found.mean, None, None)
+        return Bounds(found.mean, None, None)
     room = 1 - (RISK / 2) ** (1 / found.blocks) if found.sd == 0 else 0.0
-    return Chance(found.mean, max(0.0, found.low - room), min(1.0, found.high + room))
+    return Bounds(found.mean, max(0.0, found.low - room), min(1.0, found.high + room))

@@ -7,7 +7,7 @@ from tabsim.display import Value
 from tabsim.errors import TabsimError, listed
 from tabsim.language.calls import takes_counts
 from tabsim.language.nodes import Call, Scalar, walk
-from tabsim.model.parts import Quantity
+from tabsim.model.parts import Formula, Quantity
 from tabsim.model.plan import Plan
 from tabsim.notices import Notice
 from tabsim.studies.policies import Policy, Varied
@@ -58,7 +58,7 @@ def _ends_by_share(study: Study, result: Quantity, share: float) -> Varied:
     if not 0 < share < _SHARE_BELOW:
         raise TabsimError(f"a tornado cannot move parameters by {share:.0%}", "Give a share above 0, such as 10%.")
     plan, ends, unmoved = study.plan, {}, []
-    counts, needed = _counts(plan), plan.ancestors([result.name])
+    counts, needed = count_parameters(plan), plan.ancestors([result.name])
     for name, value in study.settings.parameters.items():
         if name not in needed or isinstance(value, bool):
             continue
@@ -76,14 +76,15 @@ def _ends_by_share(study: Study, result: Quantity, share: float) -> Varied:
     return ends
 
 
-def _counts(plan: Plan) -> set[str]:
+def count_parameters(plan: Plan) -> set[str]:
     """The parameters that are used as counts."""
     names: set[str] = set()
     for formula in plan.formulas:
         for node in walk(formula.tree):
             if isinstance(node, Call) and takes_counts(node):
                 names.update(arg.name for arg in node.args if isinstance(arg, Scalar))
-    return names
+    lengths = (table.rows.tree for table in plan.tables.values() if isinstance(table.rows, Formula))
+    return names | {node.name for node in lengths if isinstance(node, Scalar)}
 
 
 def _ends(parameter: Quantity, value: float, share: float, is_count: bool) -> list[Value]:

@@ -4,28 +4,22 @@ A random number depends only on its seed, column, replication and row, so no way
 """
 
 import os
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from typing import Any
-
-import numpy as np
 
 from tabsim import limits
 from tabsim.engine import compiled
 from tabsim.engine.costs import GAINS, best_effort, repays_compiling, run_seconds
-from tabsim.engine.floats import Floats
+from tabsim.engine.kept import Kept, Wanted
 from tabsim.engine.program import program_of
 from tabsim.engine.runner import Outcome
 from tabsim.engine.settings import Settings, whole_number
 from tabsim.language.texts import Texts
-from tabsim.language.values import is_text
 from tabsim.model.plan import Plan
 from tabsim.studies import cluster
-from tabsim.studies.batches import Batch, BatchResults, plan_for, run_batch
-
-Progress = Callable[[int, int], None]
-"""Called with the replications done and the number planned."""
+from tabsim.studies.batches import Batch, BatchResults, plan_for, recode, run_batch
+from tabsim.studies.options import Where
 
 # A batch takes about this long: short enough for Ctrl-C, long enough to repay setting it up.
 _BATCH_SECONDS = 0.1
@@ -44,36 +38,44 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-class Workers:
-    """Runs a model's replications. `client` is a Dask client. `texts` decodes the results that are text."""
+def figures_a_run(plan: Plan, settings: Settings, wanted: Wanted) -> int:
+    """How many codes are kept from each replication."""
+    return len(wanted.figures) + sum(settings.capacities[plan.columns[key].table] for key in wanted.columns)
 
-    def __init__(self, plan: Plan, threads: int | None, client: Any = None, progress: Progress | None = None) -> None:
-        self.plan, self.client, self.progress = plan, client, progress
+
+class Workers:
+    """Runs a model's replications. `texts` decodes the results that are text."""
+
+    def __init__(self, plan: Plan, where: Where) -> None:
+        self.plan, self.client, self.progress, threads = plan, where.client, where.progress, where.workers
         self.threads = usable_cores() if threads is None else whole_number("workers", threads, 1, _MOST_THREADS)
         self.texts = Texts(plan.texts)
         self._done = 0
 
     def run(
-        self, policies: Sequence[Settings], first: int, count: int, wanted: Sequence[str], labels: Sequence[str] = ()
-    ) -> Floats:
-        """An array with an axis for the policy, the replication and the result."""
-        with_earlier = len(policies) * (first - 1 + count)
-        limits.REPLICATIONS.check(with_earlier)
-        limits.KEPT_RESULTS.check(with_earlier * len(wanted))
+        self, policies: Sequence[Settings], first: int, count: int, wanted: Wanted, labels: Sequence[str] = ()
+    ) -> list[Kept]:
+        """What is kept for each policy."""
+        limits.REPLICATIONS.check(first - 1 + count)
+        limits.REPLICATIONS.check(len(policies) * count)
+        limits.KEPT_RESULTS.check(len(policies) * count * figures_a_run(self.plan, policies[0], wanted))
         batches = self._cut(policies, first, count, wanted, labels)
-        values, done = np.empty((len(policies), count, len(wanted))), 0
+        kept, done = [Kept.room_for(count, wanted) for _ in policies], 0
         with closing(self._results(batches)) as results:
             for batch, found in zip(batches, results):
-                start = batch.first - first
-                values[batch.policy, start : start + batch.count] = self._recoded(found)
+                if found.texts:
+                    recode(found.kept, found.texts, self.texts)
+                longest = sum(cells.shape[1] for cells in found.kept.cells.values())
+                limits.KEPT_RESULTS.check(len(policies) * count * longest)
+                kept[batch.policy].put(batch.first - first, found.kept)
                 done += batch.count
                 if self.progress:
                     self.progress(done, len(policies) * count)
         self._done += done
-        return values
+        return kept
 
     def _cut(
-        self, policies: Sequence[Settings], first: int, count: int, wanted: Sequence[str], labels: Sequence[str]
+        self, policies: Sequence[Settings], first: int, count: int, wanted: Wanted, labels: Sequence[str]
     ) -> list[Batch]:
         total, plan = len(policies) * count, plan_for(self.plan, policies[0])
         # A search asks for a few replications at a time, and is taken to have as many to come as it has had.
@@ -88,17 +90,10 @@ class Workers:
             wished = min(wished, total / (_BATCHES_A_THREAD * self.threads))
         size, end = int(max(1, total / _MOST_BATCHES, wished)), first + count
         return [
-            Batch(at, settings, start, min(size, end - start), tuple(wanted), effort, labels[at] if labels else "")
+            Batch(at, settings, start, min(size, end - start), wanted, effort, labels[at] if labels else "")
             for at, settings in enumerate(policies)
             for start in range(first, end, size)
         ]
-
-    def _recoded(self, found: BatchResults) -> Floats:
-        """Each batch gives its texts codes of its own."""
-        if found.texts:
-            for place in map(tuple, np.argwhere(is_text(found.values))):
-                found.values[place] = self.texts.encode(found.texts[found.values[place]])
-        return found.values
 
     def _results(self, batches: list[Batch]) -> Generator[BatchResults, None, None]:
         """In order, so that of several failing replications the first is always the one reported."""

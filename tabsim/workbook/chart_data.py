@@ -27,6 +27,8 @@ MOST_POINTS = 2000
 
 # A column's least width, how many the description spans, and the last that is given that width.
 _WIDTH, _DESCRIPTION_COLUMNS, _LAST_COLUMN = 13, 7, 400
+# Nobody wants pages of working on paper.
+_PRINTED_ROWS = 28
 _DESCRIPTION = "Working for the charts. A row with nothing to plot repeats the point before it."
 # Classes no wider than this have no width of their own: all of their numbers are the same.
 _NO_WIDTH = 1e-7
@@ -90,6 +92,7 @@ class ChartData:
         sheet.raw.set_column(0, _LAST_COLUMN, _WIDTH)
         sheet.height(TOP - 1, style.TALL_HEADING)
         sheet.raw.freeze_panes(TOP, 0)
+        sheet.raw.print_area(0, 0, _PRINTED_ROWS - 1, _DESCRIPTION_COLUMNS - 1)
         return sheet
 
     def new_column(self, heading: str) -> int:

@@ -123,15 +123,13 @@ def histogram(
     return chart
 
 
-def stack(sheet: Sheet, row: int, charts: list[tuple[Any, str]], widths: Sequence[float]) -> None:
-    """Titled charts under a report, two abreast if it is wide enough."""
-    room = sum(map(style.pixels, widths))
-    abreast = 2 if room > WIDEST and len(charts) > 1 else 1
+def abreast(sheet: Sheet, row: int, charts: list[tuple[Any, str]], widths: Sequence[float], height: int) -> None:
+    """Titled charts side by side, which share the width of a report."""
+    room = sum(map(style.pixels, widths)) // len(charts)
     for position, (chart, title) in enumerate(charts):
-        down, along = divmod(position, abreast)
         set_title(chart, title)
-        chart.set_size({"width": min(room // abreast - _PIXELS_BETWEEN, WIDEST), "height": HEIGHT})
-        insert(sheet, row + down * (HEIGHT // ROW_PIXELS + 1), 0, chart, title, along * (room // abreast))
+        chart.set_size({"width": room - _PIXELS_BETWEEN, "height": height})
+        insert(sheet, row, 0, chart, title, position * room)
 
 
 def insert(sheet: Sheet, row: int, column: int, chart: Any, title: str, x: int = 0, y: int = 0) -> None:

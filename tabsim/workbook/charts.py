@@ -24,6 +24,8 @@ _MOST_BARS, _MOST_TIMELINE_ROWS, _MOST_GROUPS = 100, 30, len(style.SERIES)
 _MOST_DIRECT_POINTS = 5 * MOST_POINTS
 # The rows that leave room on a page for a chart under them, and the pixels that leave room for one beside them.
 _SHORT_TABLE, _NARROW_TABLE = 26, 720
+# In pixels: a wider table is too small to read on an upright page.
+_WIDEST_UPRIGHT = 1100
 # The pixels across and down from a table's corner to a chart beside it, and the rows from one chart to the next.
 _GAP_BESIDE, _ROWS_BETWEEN = (14, 2), 2
 # Left to itself, a spreadsheet would label a shorter axis of whole numbers with halves.
@@ -34,25 +36,36 @@ _TIMELINE_GAP = 40
 
 
 def write_charts(layout: Layout, main: TableSheet) -> None:
-    """Beside the table, where they are seen at once, or under a short and wide one, so that it prints large."""
-    data, charts = ChartData(layout.book), layout.plan.recipe.charts
+    """Beside a narrow table, where they are seen at once; under a short and wide one; or else on their own sheet."""
+    charts, sheet = layout.plan.recipe.charts, main.sheet
     table_width = sum(style.pixels(width) for width in main.visible_widths if width)
-    is_short = main.place.capacity <= _SHORT_TABLE
-    is_below = is_short and table_width > _NARROW_TABLE
-    if is_below:
+    is_short, is_wide = main.rows_in_view <= _SHORT_TABLE, table_width > _NARROW_TABLE
+    if not is_wide:
+        row, column, gap, width = main.place.top, main.place.first_free_column, _GAP_BESIDE, look.WIDTH
+    elif is_short or not charts:
         row, column, gap, width = main.bottom + 1, 0, (0, 0), min(table_width, look.WIDEST)
     else:
-        row, column, gap, width = main.place.top, main.place.first_free_column, _GAP_BESIDE, look.WIDTH
+        sheet, row, column, gap, width = layout.book.sheet("Charts"), 1, 0, (0, 0), look.WIDEST
+        sheet.title(layout.plan.recipe.title)
+        sheet.raw.set_portrait()
+    data = ChartData(layout.book)
     for chart in charts:
         plot = _PLOTS.get(chart.type, _Points)(layout, data, chart)
         made = plot.make()
         size = (look.SQUARE, look.SQUARE) if plot.is_square() else (width, look.HEIGHT)
         made.set_size({"width": size[0], "height": size[1]})
         look.set_title(made, plot.title())
-        look.insert(main.sheet, row, column, made, plot.title(), *gap)
-        row += size[1] // look.ROW_PIXELS + _ROWS_BETWEEN
-    if _prints_upright(len(charts), is_short, is_below):
+        look.insert(sheet, row, column, made, plot.title(), *gap)
+        rows = size[1] // look.ROW_PIXELS + _ROWS_BETWEEN
+        row = _row_after(main, row, rows) if sheet is main.sheet else row + rows
+    if table_width <= _WIDEST_UPRIGHT and _prints_upright(len(charts) * (sheet is main.sheet), is_short, is_wide):
         main.sheet.raw.set_portrait()
+
+
+def _row_after(main: TableSheet, row: int, count: int) -> int:
+    """The one so many rows further down, not counting those that are folded away."""
+    first_folded = main.place.top + main.rows_in_view
+    return row + count + (main.place.capacity - main.rows_in_view if row < first_folded <= row + count else 0)
 
 
 def _prints_upright(charts: int, is_short: bool, is_below: bool) -> bool:
@@ -274,7 +287,7 @@ class _Timeline(_Plot):
         return "Waiting and service"
 
     def make(self) -> Any:
-        rows = min(_MOST_TIMELINE_ROWS, self.place.capacity)
+        rows = min(_MOST_TIMELINE_ROWS, self.place.capacity, max(self.layout.outcome.count(self.table), 1))
         made = look.new_chart(self.layout.book, "bar", "stacked", legend=True)
         arrival, start, end = (self.data.beside(self.area(key, rows)) for key in self.chart.stages)
         numbers = self.area("", rows)

@@ -17,6 +17,7 @@ from tabsim.version import __version__
 from tabsim.workbook.book import Book
 
 FORMAT_VERSION = 1
+SHEET = "tabsim"
 SIGNATURE = "This sheet lets tabsim read the workbook back. Please leave it as it is."
 # A cell holds 32,767 characters.
 _CHUNK = 30_000
@@ -69,7 +70,7 @@ class Item(NamedTuple):
 
 def write(book: Book, kind: str, contents: dict[str, Any]) -> None:
     """Add the hidden sheet. `kind` says what sort of workbook this is, such as "model"."""
-    sheet = book.sheet("tabsim")
+    sheet = book.sheet(SHEET)
     stamped = {"format": FORMAT_VERSION, "kind": kind, "tabsim": __version__} | contents
     text = base64.b64encode(json.dumps(stamped, separators=(",", ":"), default=date_as_json).encode()).decode()
     # The sign in front keeps a chunk that starts with + or = from looking like a formula.

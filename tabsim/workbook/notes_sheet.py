@@ -7,8 +7,7 @@ from tabsim.engine.runner import Outcome
 from tabsim.errors import counted
 from tabsim.language.arithmetic import TIE_BITS
 from tabsim.model.parts import MAIN, Column
-from tabsim.model.rewriting import recipe_text
-from tabsim.model.sources import Source
+from tabsim.model.rewriting import recipe_lines
 from tabsim.reading.grid import address, letter
 from tabsim.version import __version__
 from tabsim.workbook.book import Sheet
@@ -17,8 +16,6 @@ from tabsim.workbook.table_frame import write_list
 from tabsim.workbook.translation.loops import GUARD
 
 _WIDTHS = (9, 28, 20, 56, 44)
-# The recipe is here to be read, and the manifest has all of it.
-_MOST_RECIPE_LINES, _LONGEST_RECIPE_LINE = 600, 1500
 _COLUMN_HEADINGS = ["Column", "Heading", "Name", "Worked out as", "Note"]
 _RESULT_HEADINGS = ["Cell", "Result", "Name", "Worked out as", "Note"]
 _NOTATION = (
@@ -49,7 +46,7 @@ def write_notes(layout: Layout) -> None:
         row = _open_section(sheet, row, "Results")
         row = write_list(sheet, row, _RESULT_HEADINGS, results, _WIDTHS)
     row = _open_section(sheet, row, "Recipe")
-    _write_paragraphs(sheet, row, _recipe_lines(layout.plan.source), "code")
+    _write_paragraphs(sheet, row, recipe_lines(layout.plan.source), "code")
 
 
 def _open_section(sheet: Sheet, row: int, title: str) -> int:
@@ -93,13 +90,6 @@ def _result_lines(layout: Layout) -> list[list[str]]:
             area = layout.book.names[name]
             lines.append([address(area.first, area.column), quantity.label, name, quantity.formula.text, quantity.note])
     return lines
-
-
-def _recipe_lines(source: Source) -> list[str]:
-    lines = recipe_text(source, with_data=False).rstrip().split("\n")
-    if len(lines) > _MOST_RECIPE_LINES:
-        lines[_MOST_RECIPE_LINES:] = ["..."]
-    return [line if len(line) < _LONGEST_RECIPE_LINE else f"{line[:_LONGEST_RECIPE_LINE]} ..." for line in lines]
 
 
 def _about(layout: Layout) -> list[str]:

@@ -5,8 +5,12 @@ from typing import Any
 
 INK, GREY, RULE, INPUT_INK, INPUT_FILL, PALE = "#1F3864", "#595959", "#D0D5DD", "#0033CC", "#FFF8E1", "#EAF0F9"
 SERIES = ("#2F5597", "#E07B22", "#3A8F5B", "#A23B72", "#7F7F7F", "#C9A227")
+BANDS = ("#8FAADC", "#D3DEF1")
 
-_CELL = {"border": 1, "border_color": RULE, "align": "center", "valign": "vcenter"}
+# Figures stand on the right, so that their digits line up.
+_CELL = {"border": 1, "border_color": RULE, "align": "right", "indent": 1, "valign": "vcenter"}
+CENTRED = {"align": "center", "indent": 0}
+"""For words in a cell that is meant for figures."""
 _HEAD = {"bold": True, "text_wrap": True, "align": "center", "valign": "vcenter", "border": 1, "border_color": RULE}
 _WORDS = {"text_wrap": True, "valign": "top"}
 

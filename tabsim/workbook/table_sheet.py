@@ -1,15 +1,20 @@
 """A table's sheet: its title, the results if it is the main one, the rows and the totals."""
 
+import math
 from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 from itertools import pairwise
 
 from tabsim.display import Value, with_unit
 from tabsim.engine.dealing import given_values, own_numbers
-from tabsim.errors import located
+from tabsim.engine.runner import simulate
+from tabsim.errors import TabsimError, located
+from tabsim.language.kinds import Kind
 from tabsim.language.nodes import Constant, Name, Node, call, number
 from tabsim.model.parts import MAIN, Column, Quantity
 from tabsim.model.schedule import end_of
+from tabsim.workbook import style
 from tabsim.workbook.book import Area, row_mark
 from tabsim.workbook.layout import WARNING_ROW, Layout, TableLayout
 from tabsim.workbook.manifest import Holds
@@ -30,7 +35,13 @@ _LEAST_WIDTH, _LEAST_RESULT_WIDTH, _LEAST_TOTAL_WIDTH = 10, 11, 60
 _MEASURED_ROWS = 200
 # So many references still fit in one formula.
 _MOST_WATCHED_WARNINGS = 250
-_UNSEEN = {"num_format": ";;;", "font_color": "#FFFFFF", "bg_color": "#FFFFFF"}
+_UNSEEN = {"num_format": ";;;", "font_color": "#FFFFFF", "bg_color": "#FFFFFF", "border": 1, "border_color": "#FFFFFF"}
+# Under a table that has stopped, so many rows stay in view for an edit to fill. The rest are folded away.
+_SPARE_ROWS, _FEWEST_FOLDED = 2, 5
+# A table that draws afresh is given room for the longest of so many runs.
+_RUNS_TRIED, _MOST_CELLS_TRIED = 30, 200_000
+# In pixels: a wider table would print too small on one page across.
+_WIDEST_PAGE = 1500
 
 
 class TableSheet:
@@ -49,6 +60,20 @@ class TableSheet:
     def bottom(self) -> int:
         """The first row under the table and its footers."""
         return self.place.top + self.place.capacity + len(footer_words(self.table))
+
+    @cached_property
+    def rows_in_view(self) -> int:
+        """How many of its rows are not folded away."""
+        plan, settings, capacity = self.plan, self.outcome.settings, self.place.capacity
+        rows = self.outcome.count(self.table.name)
+        if self.table.until and settings.random != "fixed":
+            tries = min(_RUNS_TRIED, _MOST_CELLS_TRIED // (capacity * len(plan.columns)))
+            try:
+                runs = (simulate(plan, replace(settings, random="fixed", replication=at + 2)) for at in range(tries))
+                rows = math.ceil(1.2 * max(rows, *(run.count(self.table.name) for run in runs))) if tries else capacity
+            except TabsimError:
+                return capacity
+        return rows + _SPARE_ROWS if rows + _SPARE_ROWS + _FEWEST_FOLDED <= capacity else capacity
 
     @property
     def visible_widths(self) -> list[float]:
@@ -118,6 +143,13 @@ class TableSheet:
         raw.repeat_rows(place.top - place.heading_rows, place.top - 1)
         # Ranges that stop at the row above are meant to, and need no green flag.
         raw.ignore_errors({"formula_range": "A1:XFD1048576"})
+        if (pages := math.ceil(sum(style.pixels(each) for each in self.visible_widths if each) / _WIDEST_PAGE)) > 1:
+            raw.fit_to_pages(pages, 0)
+            raw.repeat_columns(0)
+        for row in range(place.top + self.rows_in_view, place.top + place.capacity):
+            raw.set_row(row, None, None, {"hidden": True, "level": 1})
+        if self.rows_in_view < place.capacity:
+            raw.set_row(place.top + place.capacity, None, None, {"collapsed": True})
         if self.table.until:
             unseen = self.book.workbook.add_format(_UNSEEN)
             rule = {"type": "formula", "criteria": f'=$A{place.top + 1}=""', "format": unseen}
@@ -170,8 +202,12 @@ class TableSheet:
         layout.record(self.place.area(key), Holds.COLUMN, key)
         starts = {max(row, typed_rows) for formula in column.formulas for row in pattern_starts(formula.tree)}
         if starts:
-            at, cell_format = self.place.positions[key], self.book.format("cell", layout.formats[key])
+            at, cell_format = self.place.positions[key], self._format(key, "cell")
             self._fill_down(at, starts, partial(self._pattern, column), layout.stored_cells(key), cell_format)
+
+    def _format(self, key: str, role: str) -> object:
+        looks = {} if Kind.NUMBER in self.plan.kind(key) else style.CENTRED
+        return self.book.format(role, self.layout.formats[key], **looks)
 
     def _write_typed_cells(self, column: Column) -> int:
         """A column's given values and stored random numbers. Returns how many rows they take."""
@@ -184,7 +220,7 @@ class TableSheet:
             typed += own_numbers(self.plan, settings, column)[len(typed) :]
         self.sheet.values(top, at, typed[:unused], self.book.format("cell"))
         if inputs := layout.stored(key, typed[unused:]):
-            area = self.sheet.values(top + unused, at, inputs, self.book.format("input", layout.formats[key]))
+            area = self.sheet.values(top + unused, at, inputs, self._format(key, "input"))
             layout.record(area, Holds.TYPED, key, first=unused)
             if column.draw and key not in layout.clocks:
                 validate_draws(self.sheet, area, column.draw)
@@ -218,6 +254,14 @@ class TableSheet:
             node = excel('IF(row = "", "", IF(stop, "", message))', row=row, stop=stop, message=Constant(message))
             if not self.outcome.reached_until(self.table.name):
                 value = message
+        if self.rows_in_view < self.place.capacity:
+            folded = self.sheet.area(0, self.place.top + self.rows_in_view, self.place.capacity - self.rows_in_view)
+            # SUBTOTAL 102 counts only the rows that show.
+            unseen = Name(f"COUNT({folded.local})-SUBTOTAL(102,{folded.local})")
+            message = "The table now goes on in folded rows. Click the + in the margin under it to show them."
+            node = excel(
+                'IF(x <> "", x, IF(unseen > 0, message, ""))', x=node, unseen=unseen, message=Constant(message)
+            )
         if warnings:
             found = Name("&".join(area.full for area in warnings[:_MOST_WATCHED_WARNINGS]))
             node = excel('IF(found <> "", "A distribution on the Inputs sheet needs mending.", x)', found=found, x=node)

@@ -17,6 +17,7 @@ from tabsim.engine import compiled, costs
 from tabsim.engine.code import FAULTS, VALUES
 from tabsim.engine.compiling import batch, machine, statements
 from tabsim.engine.compiling.effort import Effort
+from tabsim.engine.kept import Wanted
 from tabsim.engine.program import program_of
 from tabsim.engine.runner import Outcome, simulate
 from tabsim.engine.settings import settings_for
@@ -33,7 +34,7 @@ def bits(codes):
 def run_compiled(outcome, effort=None):
     loop = compiled.load(outcome.program, effort)
     with mock.patch.object(compiled, "load", return_value=partial(loop, texts=outcome.texts)):
-        outcome.replicate(outcome.settings.replication, 1, [], True)
+        outcome.replicate(outcome.settings.replication, 1, Wanted(), True)
 
 
 def assert_same_at_both_speeds(model, effort=None, **options):

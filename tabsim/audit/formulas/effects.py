@@ -9,6 +9,7 @@ import numpy as np
 
 from tabsim.audit.formulas.faults import Edit
 from tabsim.engine.floats import Floats
+from tabsim.engine.kept import Wanted
 from tabsim.engine.runner import Outcome
 from tabsim.engine.settings import settings_for
 from tabsim.errors import TabsimError
@@ -82,7 +83,8 @@ class Trials:
         plan, results = imported.plan, imported.recipe.draft.results
         count = self._count if plan.random_columns else 2
         outcome = Outcome(plan, settings_for(plan, seed=1), lean=True)
-        codes = outcome.replicate(1, count, list(map(imported.recipe.name, results)), is_compiled=count > 2)
+        wanted = Wanted(tuple(map(imported.recipe.name, results)))
+        codes = outcome.replicate(1, count, wanted, is_compiled=count > 2).values
         numbers = np.where(is_text(codes), np.nan, codes)
         return imported, {part.cells: numbers[:, at] for at, part in enumerate(results)}
 

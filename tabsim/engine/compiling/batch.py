@@ -13,7 +13,7 @@ from tabsim.engine.compiling.module import Module, functions_in
 from tabsim.engine.compiling.primitives import Primitive
 from tabsim.engine.compiling.values import FLOATS, INT, INTS, MATRIX, NOTHING, UNSIGNED, UNSIGNEDS, Value
 
-_BATCH_PARAMETERS = [FLOATS, INTS, INTS, UNSIGNEDS, INT, INT, INTS, MATRIX]
+_BATCH_PARAMETERS = [FLOATS, INTS, INTS, UNSIGNEDS, INT, INT, INTS, MATRIX, INTS, MATRIX]
 _FILL_PARAMETERS = [FLOATS, UNSIGNED, INT, INT]
 
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from tabsim.display import plain
 from tabsim.importing.cells import Cells
-from tabsim.importing.structure.parts import Track
+from tabsim.importing.structure.parts import Stretch, Track
 from tabsim.importing.terms import Area, Literal, Reference, Spot
+from tabsim.importing.translation.draft import Draft, DraftTable
 
 # How far a label may be from its cell: past a unit or a first value to the left, and past a list above.
 _NEAR, _FAR_LEFT, _FAR_ABOVE = 3, 12, 60
@@ -17,6 +18,8 @@ _MOST_HEADING_ROWS = 3
 _LONGEST_LABEL = 120
 # Larger merged areas hold pictures and notes.
 _LARGEST_MERGED = 400
+# The names of rows are looked for within so many columns, in a table of up to so many rows.
+_NAMES_WITHIN, _MOST_NAMED_ROWS = 6, 500
 
 
 class Words(NamedTuple):
@@ -139,3 +142,17 @@ def _is_nearly(named: Area, area: Area) -> bool:
     is_as_wide = (named.left, named.right) == (area.left, area.right) and area.height > _NEAR
     is_as_high = (named.top, named.bottom) == (area.top, area.bottom) and area.width > _NEAR
     return (is_as_wide or is_as_high) and named.size >= area.size - _NEAR
+
+
+def row_names(draft: Draft, table: DraftTable | None) -> list[str]:
+    """The texts that stand before each row of a table, as the names of a list of risks do. Empty if there are none."""
+    lines = [each.line for each in (table.columns if table else ()) if each.line]
+    whole = [line for line in lines if table and line.stretch.length == table.rows <= _MOST_NAMED_ROWS]
+    if not whole:
+        return []
+    track, start, end = min((line.stretch for line in whole), key=lambda stretch: stretch.track.at)
+    tracks = (track._replace(at=at) for at in range(max(track.at - _NAMES_WITHIN, 0), track.at))
+    beside = ([draft.cells.typed(spot) for spot in Stretch(each, start, end).spots()] for each in tracks)
+    texts = [list(map(str, cells)) for cells in beside if all(isinstance(cell, str) for cell in cells)]
+    # Of a code and a name that tell as many rows apart, it is the name.
+    return max(texts, key=lambda names: (len(set(names)), len("".join(names))), default=[])

@@ -162,6 +162,9 @@ def _model_manifest(sheets: dict[str, dict[Cell, Any]]) -> dict[str, Any]:
     found = manifest.read(cells.values() for cells in sheets.values())
     if found is not None and found.get("kind") == "model":
         return found
+    if found and found.get("kind") == "study":
+        mend = "To check its figures, run it again: give it as the model, to the command that wrote it."
+        raise TabsimError("this is a report, whose replications are stored figures", mend)
     what = "a worksheet, which holds no model" if found else "not a model's workbook that tabsim wrote"
     raise TabsimError(f"this is {what}", "To check a table, name its model first: tabsim audit MODEL TABLE.")
 
