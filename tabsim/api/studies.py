@@ -208,7 +208,7 @@ class Optimum(StudyResult):
     def _index(self) -> "pd.Index[Any]":
         import pandas as pd
 
-        first = self._found.search.count + 1
+        first = self._found.search.used + 1
         return pd.RangeIndex(first, first + self._found.fresh.count, name="replication")
 
     def _report(self) -> Report:

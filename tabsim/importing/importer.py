@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from tabsim.errors import TabsimError
+from tabsim.errors import TabsimError, first_few
 from tabsim.importing.a1 import area_text
 from tabsim.importing.blocks import Graph
 from tabsim.importing.cells import Cells
@@ -15,6 +15,7 @@ from tabsim.importing.refusals import Refused, shortened
 from tabsim.importing.remarks import check_dates, check_options, other_habits, remarks_on
 from tabsim.importing.replay import NotReplayed, Replay, replay
 from tabsim.importing.results import add_column_results, summaries
+from tabsim.importing.scenarios import changing_cells, scenarios_left_out
 from tabsim.importing.selection import ForEverything, ForResults, LeftOut, Selection
 from tabsim.importing.spreadsheet import Spreadsheet
 from tabsim.importing.structure.arranging import arrange
@@ -30,6 +31,7 @@ from tabsim.model.parts import default_label
 from tabsim.model.plan import Plan
 from tabsim.model.schedule import CircularReference
 from tabsim.model.toml_text import parse_toml
+from tabsim.notices import Notice
 
 # Each try leaves out some cells or untangles one circle. Few workbooks need more than five.
 _MOST_TRIES = 60
@@ -92,7 +94,7 @@ class _TryAgain(Exception):
 class _Importer:
     def __init__(self, book: Spreadsheet, path: Path, request: Request) -> None:
         self.path, self.request = path, request
-        self.cells = Cells(book, request.pinned)
+        self.cells = Cells(book, request.pinned | changing_cells(book))
         self.graph = Graph.of(self.cells)
         self.scope: ForResults | ForEverything = ForEverything(self.cells, self.graph, request.sheet)
         if request.results:
@@ -155,6 +157,9 @@ class _Importer:
         except TabsimError as error:
             raise _at_its_cells(error, places) from None
         plan.source.remarks[:0] = remarks_on(draft, replayed, self.scope.left_out, is_whole=not self.request.results)
+        if names := scenarios_left_out(draft):
+            text = f"The scenarios {first_few(names, 5)} are left out: they change a formula, or the kind of a value."
+            plan.source.remarks.append(Notice("scenarios-left-out", text))
         return Imported(plan, recipe, replayed, self.scope.left_out)
 
     def _draft(self, selection: Selection, habits: Habits) -> Draft:

@@ -53,6 +53,8 @@ class Sheet:
     arrays: list[Area] = field(default_factory=list)
     data_tables: list[DataTable] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)
+    # Those of Excel's Scenario Manager, each with its name and what it types into some cells.
+    scenarios: list[tuple[str, dict[Spot, str]]] = field(default_factory=list)
 
     def figures_along(self, at: int, is_down: bool) -> list[int]:
         """The rows of a column, or the columns of a row, that hold anything but typed text. They are in order."""

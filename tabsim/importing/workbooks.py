@@ -44,15 +44,27 @@ class Workbook:
     def imported(self, results: Iterable[str] = (), inputs: Iterable[str] = ()) -> Imported:
         """For these results and inputs as they were typed: each a name, or a cell such as `Sheet 1!B7`."""
         with located(file=str(self.path)):
-            wanted, changed = self._cells(results), self._cells(inputs)
+            results = list(results)
+            columns = {typed: key for typed in results if (key := self._column(typed))}
+            wanted, changed = self._cells(each for each in results if each not in columns), self._cells(inputs)
             is_whole = all(self._is_usual(typed, "result") for typed in wanted)
             if is_whole and all(self._is_usual(typed, "parameter") for typed in changed):
-                return self._import(Request(sheet=self.sheet))
+                whole = self._import(Request(sheet=self.sheet))
+                return replace(whole, plan=whole.plan.known_as(columns, {})) if columns else whole
             spots = () if is_whole else tuple(dict.fromkeys(map(self._filled, wanted.values())))
             found = self._import(Request(spots, frozenset(changed.values()), self.sheet))
             parameters = {typed: self._input(found, typed, spot) for typed, spot in changed.items()}
         named = {typed: name for typed, spot in wanted.items() if (name := found.result_at(spot))}
+        named |= {typed: key for typed in columns if (key := self._column(typed, found))}
         return replace(found, plan=found.plan.known_as(named, parameters))
+
+    def _column(self, typed: str, found: Imported | None = None) -> str | None:
+        """The key of the column that an address has all of, in the usual import unless another is given."""
+        area = self._address(typed)
+        found = (found or self._usual()) if area and area.size > 1 else None
+        columns = found.recipe.draft.columns.values() if found else ()
+        whole = (each for each in columns if area and each.cells == area and each.table.rows == area.size)
+        return next((found.recipe.plan_key(each) for each in whole if found), None)
 
     def with_its_sheet(self, typed: str) -> str:
         """An address such as H14 with its sheet's name. Anything else, such as a column's name, stays as it is."""
@@ -121,7 +133,9 @@ class Workbook:
             return usual.cell_named(typed)
         area = area or self._defined(typed) or read_area(f"{self.sheet}!{typed}" if self.sheet else typed, self.book)
         if area and area.size > 1:
-            mend = f"Name one, such as {spot_text(area.first)}."
+            mend = (
+                f"Name one, such as {spot_text(area.first)}; or for a result, all the cells of one column of a table."
+            )
             raise TabsimError(f"{typed} is {area.size:,} cells, and one is needed", mend)
         return area.first if area else None
 

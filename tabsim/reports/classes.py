@@ -107,7 +107,9 @@ def _widening_edges(ordered: Floats, is_whole: bool, most: int) -> list[float]:
     if lower == upper:
         return []
     unit = round_step((upper - lower) / 2, is_whole=is_whole)
-    centre = 0.0 if abs(middle) < 4 * (upper - lower) else round(middle / unit) * unit
+    quarter = len(ordered) // 4
+    crowded = float(ordered[np.argmin(ordered[quarter:] - ordered[: len(ordered) - quarter]) + quarter // 2])
+    centre = 0.0 if abs(middle) < 4 * (upper - lower) else round(crowded / unit) * unit
     distances = np.abs(ordered - centre)
     nearest = max(float(np.quantile(distances[distances > 0], 0.03 if low >= centre else 0.15)), float(is_whole))
     decades = range(math.floor(math.log10(nearest)), math.ceil(math.log10(max(high - centre, centre - low))) + 2)

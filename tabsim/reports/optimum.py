@@ -158,8 +158,8 @@ def _search_chart(found: OptimumResults, at: int, constraint: int | None) -> Cha
 
     points = [point for point in trials if value(point) is not None][:_MOST_POINTS]
     groups = {
-        ("Breaks a constraint, or nearly", GREY): [point for point in points if any(trials[point].excesses)],
-        ("Tried", 0): [point for point in points if not any(trials[point].excesses)],
+        ("Breaks a constraint, or nearly", GREY): [point for point in points if any(found.search.excesses(point))],
+        ("Tried", 0): [point for point in points if not any(found.search.excesses(point))],
     }
     series = []
     for (name, colour), members in groups.items():

@@ -12,7 +12,7 @@ UNSIGNED_SHARE = "0%;0%"
 
 _UNITS = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
 _CURRENCY = re.compile(r"\[\$([^\]-]+)|([$€£¥₹])")
-_STEPS = (1, 2, 2.5, 5, 10)
+_STEPS = (1, 2, 5, 10)
 _DAY_STEPS, _MINUTE_STEPS = (1, 2, 7, 14, 28), (1, 2, 5, 10, 15, 30, 60, 120)
 # An axis has about five steps, so over this many units each step is a whole number of them.
 _UNITS_ON_AN_AXIS = 10
@@ -62,7 +62,8 @@ def axis_format(number_format: str, numbers: Iterable[float]) -> str:
     for commas, (size, letter) in zip((4, 3, 2, 1), _UNITS):
         if span >= (size if commas > 1 else _THOUSANDS_FROM):
             decimals = "" if span >= _UNITS_ON_AN_AXIS * size else ".0"
-            return f'{sign}#,##0{decimals}{"," * commas}"{letter}"'
+            size_shown = f'{sign}#,##0{decimals}{"," * commas}"{letter}"'
+            return f"{size_shown};-{size_shown};0"
     if span >= _UNITS_ON_AN_AXIS:
         return f"{sign}#,##0"
     return f"{sign}#,##0.00" if sign and span >= 0.1 else "General"

@@ -121,7 +121,8 @@ def cumulative(title: str, curves: dict[str, Stored], target: Target | None = No
         for name, each in curves.items()
     ]
     ends = [float(x) for column in columns for x in (column.part().numbers[0], column.part().numbers[-1])]
-    flags = [flag._replace(height=max(flag.height, 0.5)) for flag in _marked(first, (), target)]
+    # The label stands clear of the curve, under it or over it.
+    flags = [flag._replace(height=0.25 if flag.height > 0.55 else 0.85) for flag in _marked(first, (), target)]
     return Chart(
         title,
         ChartKind.LINES,

@@ -24,7 +24,7 @@ _FIRST_SHEET = blocks.Sheet("Report", [30.0] + [14.0] * 6)
 _LABEL_COLUMNS = 3
 # In points: two lines of the small labels over figures.
 _LABEL_HEIGHT = 28
-_CHART_HEIGHT, _PIXELS_FOR_TWO_CHARTS = 390, 780
+_CHART_HEIGHT, _PIXELS_FOR_TWO_CHARTS = 450, 780
 _CHART_ROWS = _CHART_HEIGHT // look.ROW_PIXELS + 1
 _FIRST_PAGE_ROWS = 32
 _GREEN_TO_RED = ("#7FC98F", "#FFF6CC", "#F2998F")

@@ -99,7 +99,7 @@ def band_of(study: Study, column: Column, percents: Sequence[float], runs: int, 
         rows_by_share = _Counted(first)
         for part in parts:
             rows_by_share.add(part)
-    values = {percent: rows_by_share.at(percent / 100) for percent in percents}
+    values = dict(zip(percents, rows_by_share.at(np.divide(percents, 100))))
     return Band(column, values, rows_by_share.counts, runs, *_positions(study, column, first))
 
 
@@ -137,9 +137,9 @@ class _Exact:
     def __init__(self, by_row: Floats) -> None:
         self._by_row, self.counts = by_row, _counts(by_row)
 
-    def at(self, share: float) -> Floats:
-        places = share * np.maximum(self.counts - 1, 0)
-        low, high = (self._by_row[np.arange(len(places)), end(places).astype(int)] for end in (np.floor, np.ceil))
+    def at(self, shares: Floats) -> Floats:
+        places = np.outer(shares, np.maximum(self.counts - 1, 0))
+        low, high = (self._by_row[np.arange(len(self.counts)), end(places).astype(int)] for end in (np.floor, np.ceil))
         return np.asarray(low + (high - low) * (places % 1))
 
 
@@ -165,12 +165,13 @@ class _Counted:
             self._below[row] += numbers.searchsorted(edges)
             self._at_most[row] += numbers.searchsorted(edges, side="right")
 
-    def at(self, share: float) -> Floats:
-        return np.array([self._in_row(row, share) for row in range(len(self.counts))])
+    def at(self, shares: Floats) -> Floats:
+        return np.column_stack([self._in_row(row, shares) for row in range(len(self.counts))])
 
-    def _in_row(self, row: int, share: float) -> float:
+    def _in_row(self, row: int, shares: Floats) -> Floats:
         edges, distinct = np.unique(self._edges[row], return_index=True)
         # The places, among the row's sorted numbers, of the first and the last that equal each edge.
         places = np.column_stack([self._below[row, distinct], self._at_most[row, distinct] - 1]).ravel()
         last = self.counts[row] - 1
-        return float(np.interp(share * last, [0, *places, last], [self._least[row], *edges.repeat(2), self._most[row]]))
+        values = np.concatenate([self._least[[row]], edges.repeat(2), self._most[[row]]])
+        return np.asarray(np.interp(shares * last, np.concatenate([[0], places, [last]]), values))

@@ -44,7 +44,7 @@ def optimize(plan: Plan, setting: Setting, question: Optimize, where: Where) -> 
     search = Search(study, space, Goal(read_measure(study, text), aim), constraints, count)
     point = search.run()
     lineup = Lineup([{}, search.policy(point)], [describe(plan, {}), describe(plan, search.policy(point))], {})
-    kept = study.run(lineup.policies, count + 1, fresh, lineup.names)
+    kept = study.run(lineup.policies, search.used + 1, fresh, lineup.names)
     return OptimumResults(search, point, ComparisonResults(study, kept, lineup, Goal(search.goal.measure, Aim.NONE)))
 
 
@@ -73,7 +73,7 @@ class OptimumResults:
     @property
     def was_found(self) -> bool:
         """Whether any policy kept to the constraints during the search."""
-        figures = self.search.trials[self.point].figures
+        figures = self.search.figures(self.point)
         return not any(each.excess(figure.value) for each, figure in zip(self.constraints, figures))
 
     @property

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from itertools import product
+from operator import truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -21,12 +22,14 @@ Point = tuple[int, ...]
 """The place of each parameter's value."""
 
 _MOST_TRIED_IN_FULL = 400
-_AT_ONCE = 40
+_AT_ONCE, _USUAL_TRIALS = 40, 400
 _POPULATION, _LEAST_POPULATION = 10, 20
 _GENERATIONS, _GENERATIONS_A_PARAMETER = 20, 15
 # Evolution ends when its population lies within this share of each range.
 _SETTLED = 1e-3
 _MOST_POLISHES = 60
+# A leader is run on so many times as many replications, up to so many.
+_MORE, _MOST_MORE, _MOST_LEADERS = 20, 100_000, 3
 # Stands for a figure that there is none of. The optimiser takes sums of these.
 _WORST = 1e100
 
@@ -37,17 +40,22 @@ class Trial(NamedTuple):
     aim: Bounds
     loss: float
     figures: list[Bounds]
-    excesses: list[float]
 
 
 class Search:
-    """`trials` has each policy that was run, and `failures` each that stopped the model."""
+    """`trials` has each policy that was run, and `failures` each that stopped the model.
+
+    Where a constraint binds, chance in its figure moves the answer. So the leader is run on `more` replications, and
+    the search is repeated with every policy's figures corrected by what that shows.
+    """
 
     def __init__(
         self, study: Study, space: list[Choice], goal: Goal, constraints: list[Constraint], count: int
     ) -> None:
         self.study, self.space, self.goal, self.constraints, self.count = study, space, goal, constraints, count
         self.trials: dict[Point, Trial] = {}
+        self.more = max(count, min(_MORE * count, _MOST_MORE))
+        self._leaders: dict[Point, Trial] = {}
         self.failures: dict[Point, TabsimError] = {}
         self.is_in_full = math.prod(each.size for each in space) <= _MOST_TRIED_IN_FULL
 
@@ -57,6 +65,18 @@ class Search:
 
     def run(self) -> Point:
         """The best of those that clearly keep to the constraints, or else the nearest to keeping to them."""
+        workers, progress = self.study.workers, self.study.workers.progress
+        if progress:
+            workers.progress = lambda done, total: progress(*self._progress(done, total))
+        best = self._search()
+        while self._may_gain_from_more(best):
+            [kept] = self.study.run([self.policy(best)], self.count + 1, self.more, [self._name(best)])
+            self._leaders[best] = self._judged(kept)
+            best = self._search() if len(self._leaders) < _MOST_LEADERS else best
+        workers.progress = progress
+        return min(self._leaders or [best], key=self._rank)
+
+    def _search(self) -> Point:
         if self.is_in_full:
             self._try(product(*(range(each.size) for each in self.space)))
         else:
@@ -64,16 +84,54 @@ class Search:
             self._polish()
         return self._best()
 
+    def _may_gain_from_more(self, best: Point) -> bool:
+        is_uncertain = any(each.low != each.high for each in self.trials[best].figures)
+        return is_uncertain and best not in self._leaders and len(self._leaders) < _MOST_LEADERS
+
+    @property
+    def used(self) -> int:
+        """How many replications have had a part in the choice."""
+        return self.count + (self.more if self._leaders else 0)
+
+    def figures(self, point: Point) -> list[Bounds]:
+        """Those of the constraints, as well as they are known."""
+        if point in self._leaders or not self._leaders:
+            return self._leaders.get(point, self.trials[point]).figures
+        leader = next(reversed(self._leaders))
+        return list(
+            map(
+                _corrected, *(each.figures for each in (self.trials[point], self.trials[leader], self._leaders[leader]))
+            )
+        )
+
+    def excesses(self, point: Point) -> list[float]:
+        """By how much it may break each constraint."""
+        if point not in self.trials:
+            return [_WORST] * len(self.constraints)
+        return [min(each.cautious_excess(x), _WORST) for each, x in zip(self.constraints, self.figures(point))]
+
+    def _name(self, point: Point) -> str:
+        return describe(self.study.plan, self.policy(point))
+
+    def _progress(self, done: int, total: int) -> tuple[int, int]:
+        """Over the whole search, whose length can only be guessed."""
+        earlier = len(self.trials) * self.count
+        planned = math.prod(each.size for each in self.space) if self.is_in_full else _USUAL_TRIALS * len(self.space)
+        return earlier + done, max(planned * self.count, earlier + total)
+
     def _best(self) -> Point:
         if not self.trials:
             raise next(iter(self.failures.values()))
         return min(self.trials, key=self._rank)
 
     def _rank(self, point: Point) -> tuple[float, float, float]:
-        trial = self.trials[point]
         scales = [abs(each.limit) or 1.0 for each in self.constraints]
-        plain = (each.excess(figure.value) for each, figure in zip(self.constraints, trial.figures))
-        return sum(np.divide(list(plain), scales)), sum(np.divide(trial.excesses, scales)), trial.loss
+        plain = (each.excess(figure.value) for each, figure in zip(self.constraints, self.figures(point)))
+        return (
+            sum(map(truediv, plain, scales)),
+            sum(map(truediv, self.excesses(point), scales)),
+            self.trials[point].loss,
+        )
 
     def _try(self, points: Iterable[Point]) -> None:
         new = [each for each in dict.fromkeys(points) if each not in self.trials and each not in self.failures]
@@ -83,7 +141,7 @@ class Search:
     def _run_together(self, points: Sequence[Point]) -> None:
         policies = list(map(self.policy, points))
         try:
-            kept = self.study.run(policies, 1, self.count, [describe(self.study.plan, each) for each in policies])
+            kept = self.study.run(policies, 1, self.count, list(map(self._name, points)))
         except TabsimError as error:
             if not error.place:
                 # It is no fault of a formula, and so none of these values.
@@ -99,14 +157,15 @@ class Search:
     def _judged(self, kept: Kept) -> Trial:
         study, measures = self.study, [self.goal.measure, *(each.measure for each in self.constraints)]
         aim, *figures = (x.bounds(study.sample(kept, x.result.name), study.workers.texts) for x in measures)
-        excesses = [min(each.cautious_excess(figure), _WORST) for each, figure in zip(self.constraints, figures)]
-        return Trial(aim, _WORST if aim.value is None else -self.goal.aim * aim.value, figures, excesses)
+        return Trial(aim, _WORST if aim.value is None else -self.goal.aim * aim.value, figures)
 
-    def _trials_at(self, places: Floats) -> list[Trial]:
+    def _tried_at(self, places: Floats) -> list[Point]:
         points = [tuple(each) for each in np.round(places.reshape(len(self.space), -1).T).astype(int).tolist()]
         self._try(points)
-        failed = Trial(Bounds(None, None, None), _WORST, [], [_WORST] * len(self.constraints))
-        return [self.trials.get(point, failed) for point in points]
+        return points
+
+    def _losses(self, places: Floats) -> Floats:
+        return np.array([self.trials[each].loss if each in self.trials else _WORST for each in self._tried_at(places)])
 
     def _evolve(self) -> None:
         from scipy.optimize import NonlinearConstraint, OptimizeResult, differential_evolution
@@ -114,14 +173,14 @@ class Search:
         sizes = np.array([each.size for each in self.space])
 
         def excesses(places: Floats) -> Floats:
-            found = np.array([trial.excesses for trial in self._trials_at(places)]).T
+            found = np.array(list(map(self.excesses, self._tried_at(places)))).T
             return found if places.ndim > 1 else found[:, 0]
 
         def has_settled(intermediate_result: OptimizeResult) -> bool:
             return bool((np.ptp(intermediate_result.population, axis=0) <= _SETTLED * sizes).all())
 
         differential_evolution(
-            lambda places: np.array([trial.loss for trial in self._trials_at(places)]),
+            self._losses,
             [(0, size - 1) for size in sizes],
             constraints=[NonlinearConstraint(excesses, -np.inf, 0)] if self.constraints else (),
             integrality=[True] * len(sizes),
@@ -146,6 +205,13 @@ class Search:
             )
             if self._best() == best:
                 return
+
+
+def _corrected(own: Bounds, leader: Bounds, known: Bounds) -> Bounds:
+    """Policies share their random numbers, and so are off by about as much as the leader has turned out to be."""
+    if own.value is None or leader.value is None:
+        return own
+    return Bounds(*(None if each is None else each + own.value - leader.value for each in known))
 
 
 def _around(place: int, size: int) -> list[int]:

@@ -10,7 +10,7 @@ from tabsim import clock
 from tabsim.display import Value, in_full, plain, with_unit
 from tabsim.engine.presentation import full_label
 from tabsim.language.kinds import Kind
-from tabsim.model.parts import Chart
+from tabsim.model.parts import MAIN, Chart
 from tabsim.workbook import chart_style as look
 from tabsim.workbook import style
 from tabsim.workbook.book import Area
@@ -35,8 +35,9 @@ _ALIKE_SPREADS = 0.1
 _TIMELINE_GAP = 40
 
 
-def write_charts(layout: Layout, main: TableSheet) -> None:
+def write_charts(layout: Layout, sheets: dict[str, TableSheet]) -> None:
     """Beside a narrow table, where they are seen at once; under a short and wide one; or else on their own sheet."""
+    main = sheets[MAIN]
     charts, sheet = layout.plan.recipe.charts, main.sheet
     table_width = sum(style.pixels(width) for width in main.visible_widths if width)
     is_short, is_wide = main.rows_in_view <= _SHORT_TABLE, table_width > _NARROW_TABLE
@@ -51,6 +52,8 @@ def write_charts(layout: Layout, main: TableSheet) -> None:
     data = ChartData(layout.book)
     for chart in charts:
         plot = _PLOTS.get(chart.type, _Points)(layout, data, chart)
+        if chart.type == "timeline":
+            plot.show_only(sheets[plot.table].rows_in_view)
         made = plot.make()
         size = (look.SQUARE, look.SQUARE) if plot.is_square() else (width, look.HEIGHT)
         made.set_size({"width": size[0], "height": size[1]})
@@ -287,7 +290,7 @@ class _Timeline(_Plot):
         return "Waiting and service"
 
     def make(self) -> Any:
-        rows = min(_MOST_TIMELINE_ROWS, self.place.capacity, max(self.layout.outcome.count(self.table), 1))
+        rows = min(_MOST_TIMELINE_ROWS, self.shown_rows)
         made = look.new_chart(self.layout.book, "bar", "stacked", legend=True)
         arrival, start, end = (self.data.beside(self.area(key, rows)) for key in self.chart.stages)
         numbers = self.area("", rows)

@@ -52,7 +52,7 @@ def write_workbook(outcome: Outcome, output: files.Output) -> None:
         sheets = {name: TableSheet(layout, place, sources) for name, place in layout.tables.items()}
         for table in sheets.values():
             table.write(warnings)
-        write_charts(layout, sheets[MAIN])
+        write_charts(layout, sheets)
         write_notes(layout)
         contents = {
             "name": plan.source.name,

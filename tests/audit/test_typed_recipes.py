@@ -2,6 +2,7 @@
 
 import csv
 import random
+import tomllib
 from pathlib import Path
 from statistics import fmean, stdev
 
@@ -104,3 +105,30 @@ def test_a_cap_that_was_never_reached_is_named(cli):
     notices = imported(cli, "Day,RN,Demand,Sold,Left", rows, {"Demand": law})["notices"]
     assert any("rule for sold: it never differs from demand" in each for each in notices)
     assert any("rule for left: it goes below 0" in each for each in notices)
+
+
+def test_a_rule_with_a_doubtful_cell_is_unsettled_and_an_unused_input_is_named(cli):
+    rng, stock, order, rows = random.Random(4), 15, 0, []
+    for week in range(1, 21):
+        digits, demand = draw(rng, {2: 15, 4: 30, 6: 30, 8: 25})
+        opening = stock + order
+        stock, short = max(opening - demand, 0), max(demand - opening, 0)
+        order = 15 - stock if stock <= 5 else 0
+        rows.append([week, opening, digits, demand, stock, short, order, 2 * stock + 10 * short + 25 * (order > 0)])
+    inputs = [["Reorder point", 5], ["Holding cost", 2], ["Shortage cost", 10], ["Order cost", 25], []]
+    headings = ["Week", "Opening stock", "RN", "Demand", "End stock", "Shortage", "Order qty", "Total cost"]
+    Path("table.csv").write_text("\n".join(",".join(map(str, row)) for row in [*inputs, headings, *rows]))
+    found = cli("import", "table.csv", "--json")
+    assert "<= reorder_point" in found["recipe"]
+    assert "shortage_cost *" in found["recipe"] or any("Shortage cost" in each for each in found["notices"])
+
+
+def test_what_is_left_and_a_flag_have_their_plain_rules(cli):
+    rng, law = random.Random(2), {24: 10, 29: 30, 30: 30, 31: 30}
+    drawn = [draw(rng, law) for _ in range(20)]
+    rows = [
+        [day, *each, min(each[1], 30), 30 - min(each[1], 30), int(each[1] > 30)] for day, each in enumerate(drawn, 1)
+    ]
+    imported(cli, "Day,RN,Demand,Sold,Left over,Sold out? (1/0)", rows, {"Demand": law})
+    table = tabsim.Model(**tomllib.loads(Path("table.toml").read_text().replace("31]", "40]"))).run(seed=1).table
+    assert (table["left_over"] == 30 - table["sold"]).all() and set(table["sold_out"]) == {0, 1}

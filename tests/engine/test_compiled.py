@@ -138,7 +138,7 @@ def test_errors_are_the_same_and_name_the_first_replication_that_fails():
         with pytest.raises(
             tabsim.TabsimError, match=r"row \d of replication \d+: division by zero in 1 / d, where d is 0"
         ) as caught:
-            Outcome(plan, settings_for(plan, seed=1), lean=True).replicate(1, 500, ["y"], is_compiled)
+            Outcome(plan, settings_for(plan, seed=1), lean=True).replicate(1, 500, Wanted(("y",)), is_compiled)
         messages.append(str(caught.value))
     assert messages[0] == messages[1]
 

@@ -176,7 +176,7 @@ def test_studies_give_dates(job):
     assert abs(pd.Timestamp(data["summary"]["finish"]["mean"]) - finish.mean()) < pd.Timedelta(seconds=1)
     assert data["summary"]["finish"]["sd"] == pytest.approx(finish.std() / pd.Timedelta(days=1))
     assert data["targets"][0]["chance"] == (finish <= "2025-11-12").mean()
-    assert "at most 2025-11-12" in repr(found)
+    assert "on or before 2025-11-12" in repr(found)
     compared = job.compare({"start": "2025-11-03:2025-11-17:7"}, 20, minimize="finish")
     assert compared.best == {"start": dt.date(2025, 11, 3)}
     assert [each["difference"] for each in json.loads(json.dumps(compared.to_dict()))["policies"]] == [0, 7, 14]

@@ -2,14 +2,13 @@
 
 import io
 
-import numpy as np
 import openpyxl
 import pytest
 
 from tabsim import TabsimError
 from tabsim.reports import html, terminal, xlsx
 from tabsim.reports.blocks import Gap, Heading, Only, Report, Sentence, Sheet, Size, Title, Verbatim, data_sheet
-from tabsim.reports.charts import Axis, Chart, ChartKind, Histogram, Mark, Series
+from tabsim.reports.charts import Axis, Chart, ChartKind, Mark, Series
 from tabsim.reports.media import Medium
 from tabsim.reports.references import this_row
 from tabsim.reports.tables import Cell, Column, Figures, Style, Table
@@ -35,7 +34,7 @@ def waits_report():
         Gap(),
         Verbatim("a  = 1\nb  = 2"),
         line,
-        Histogram("Spread", waits, np.array(waits.values), "Wait", "People"),
+        Chart("Spread", ChartKind.COLUMNS, [Series("Wait", waits, doubled, Mark.BARS)], Axis(), Axis()),
         data_sheet("Stored waits", "As seen.", [waits, doubled]),
     ]
     return Report("Waits", body, [])
@@ -67,11 +66,11 @@ def test_a_wide_table_goes_on_below_with_its_first_column(monkeypatch):
     ]
 
 
-def test_html_escapes_text_and_shows_a_chart_as_its_data():
+def test_html_escapes_text_and_shows_a_chart_with_its_data():
     page = html.render(waits_report())
     assert page.startswith("<h4>Waits</h4>")
     assert "&lt;Ann&gt;" in page and "<Ann>" not in page
-    assert "<summary>Waits in turn</summary>" in page and "<summary>Spread</summary>" in page
+    assert 'alt="Waits in turn"' in page and 'alt="Spread"' in page
     assert ">9</td>" in page
     assert "As seen" not in page
 

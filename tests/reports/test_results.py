@@ -63,13 +63,13 @@ def test_outputs_that_cannot_take_it():
     [
         (lambda: TELLER.replicate(20), ["Cumulative chance", "How the mean settles"]),
         (lambda: TELLER.compare({"closing": [30, 60]}, 5), ["Total waiting time by policy"]),
-        (lambda: TELLER.compare({"closing": [30, 60]}, 5, tornado=True), ["What moves total waiting time"]),
+        (lambda: TELLER.compare({"closing": [30, 60]}, 5, tornado=True), ["What moves the total waiting time"]),
     ],
 )
 def test_a_notebook_shows_the_charts_too(make, titles):
     page = make()._repr_html_()
     assert page.startswith(f"<h4>{TELLER.title}")
-    assert [title for title in titles if f"<summary>{title}</summary>" not in page] == []
+    assert [title for title in titles if f'alt="{title}"' not in page] == []
 
 
 def test_a_studys_notices_have_codes():

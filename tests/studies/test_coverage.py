@@ -7,6 +7,7 @@ import pytest
 from scipy.special import ndtri
 
 import tabsim
+from tabsim.engine.kept import Kept
 from tabsim.engine.random_numbers import fractions
 from tabsim.studies.workers import Workers
 
@@ -21,7 +22,7 @@ def answer_with(monkeypatch, draw):
 
     def run(self, policies, first, count, wanted, labels=()):
         columns = [fractions(each.seed, str(at), count, first) for at, each in enumerate(policies)]
-        return draw(np.array(columns))[:, :, None]
+        return [Kept(draw(each)[:, None]) for each in columns]
 
     monkeypatch.setattr(Workers, "run", run)
     return tabsim.Model(rows=1, parameters={"k": 1}, columns={"u": "RAND()"}, results={"y": "SUM(u)"})
@@ -48,7 +49,7 @@ def test_differences_between_equal_policies_hold_0_together(monkeypatch, policie
 )
 def test_precision_covers_the_truth(monkeypatch, draw, truth, precision):
     model = answer_with(monkeypatch, draw)
-    found = [model.replicate(precision=precision, seed=seed)._found.estimates["y"] for seed in range(600)]
+    found = [model.replicate(precision=precision, seed=seed)._found.samples["y"].estimate for seed in range(600)]
     assert_covers([each.low <= truth <= each.high for each in found])
 
 

@@ -182,8 +182,8 @@ def test_a_managers_workbook_leads_with_the_answer(cli):
     cli("replicate", "cash-flow", "-n", 60, "--result", "ran_out")
     book = openpyxl.load_workbook("outputs/cash-flow-replications.xlsx")
     assert book.active["A2"].value.startswith('The chance of "Cash ran out" is')
-    assert len(book.active._charts) == 3
-    assert book.active["B6"].value == "=AVERAGE('Replications'!$B$5:$B$64)"
+    assert len(book.active._charts) == 2
+    assert book["Statistics"]["B4"].value == "=AVERAGE('Replications'!$B$5:$B$64)"
     assert "Stored" in book["Replications"]["A2"].value
     cli("replicate", "teller", "-n", 7, "-o", "runs.csv")
     assert pd.read_csv(Path("runs.csv"))["replication"].tolist() == list(range(1, 8))
@@ -196,7 +196,7 @@ def test_a_managers_workbook_leads_with_the_answer(cli):
         (["--vary", "order=1:9:0"], "not a range"),
         (["--vary", "order=1%:few"], "not a range"),
         (["--vary", "ordr=1,2"], "Did you mean order?"),
-        (["--vary", "order=1,2", "--minimize", "profit"], "average_profit"),
+        (["--vary", "order=1,2", "--minimize", "avg_profit"], "average_profit"),
         ([], "nothing to compare"),
     ],
 )

@@ -7,6 +7,7 @@ from scipy import stats
 
 import tabsim
 from tabsim.language.texts import Texts
+from tabsim.studies.samples import Sample
 from tabsim.studies.statistics import estimate
 from tabsim.studies.targets import Target, chance_from, chance_of
 
@@ -31,7 +32,7 @@ def test_a_target_may_be_true_or_false():
     share = found.results["six"].mean()
     assert chances(found) == pytest.approx([share, 1 - share, 1 - share, share])
     assert found.to_dict()["targets"][0]["value"] is True
-    assert f"The chance that six is TRUE is {share:.1%}" in " ".join(repr(found).split())
+    assert f'The chance of "Six" is {share:.1%}' in " ".join(repr(found).split())
 
 
 def test_a_target_may_be_text():
@@ -98,4 +99,4 @@ def test_the_interval_of_a_chance_holds_where_the_t_interval_does_not():
         return (likelihoods * ((low <= truths[:, None]) & (truths[:, None] <= high))).sum(axis=1).min()
 
     assert least_coverage([chance_from(estimate(sample)) for sample in samples]) < 0.86
-    assert least_coverage([chance_of(Target(None, ">", 0.5), sample, Texts(), 1) for sample in samples]) > 0.945
+    assert least_coverage([chance_of(Target(None, ">", 0.5), Sample(sample), Texts()) for sample in samples]) > 0.945

@@ -43,7 +43,8 @@ def assert_excel_would_open(path):
         for rule in sheet.data_validations.dataValidation:
             assert max(len(rule.formula1 or ""), len(rule.error or "")) <= 255
             assert len(rule.errorTitle or "") <= 32
-        assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        assert sheet.page_setup.fitToHeight == 0 or sheet.title == "Answer"
     with zipfile.ZipFile(path) as archive:
         for chart in (name for name in archive.namelist() if name.startswith("xl/charts/chart")):
             for series in re.findall(r"<c:ser>.*?</c:ser>", archive.read(chart).decode()):

@@ -38,10 +38,16 @@ class Condition(NamedTuple):
 class Conditions:
     """All of a table's. The last term stands for none, and costs nothing."""
 
-    def __init__(self, table: TypedTable, terms: list[Term]) -> None:
+    def __init__(self, table: TypedTable, terms: list[Term], stated: list[float]) -> None:
         self.terms = terms
-        found = [*_comparisons(terms), *_thresholds(terms), *_of_servers(terms), *_of_cells(table), *_cycles(table)]
-        found += _of_reordering(table, terms)
+        found = [
+            *_comparisons(terms),
+            *_thresholds(terms, stated),
+            *_of_servers(terms),
+            *_of_cells(table),
+            *_cycles(table),
+        ]
+        found += _of_reordering(table, terms, stated)
         self.all = [each for each in found if 0 < each.holds.sum() < table.count]
         self.holds = np.array([each.holds for each in self.all], dtype=np.float32).reshape(-1, table.count)
         self.uses = np.array([each.uses for each in self.all], dtype=np.int64)
@@ -73,14 +79,14 @@ def _comparisons(terms: list[Term]) -> Iterator[Condition]:
             yield Condition(holds, (first, second), 2.0, one.uses | other.uses, build, unsure)
 
 
-def _thresholds(terms: list[Term]) -> Iterator[Condition]:
+def _thresholds(terms: list[Term], stated: list[float]) -> Iterator[Condition]:
     for at, term in enumerate(terms):
         values = np.unique(term.values)
         for low, high in pairwise(values):
             holds, is_zero = term.values <= low, low == 0 and values[0] == 0
             bits = 1.0 if is_zero else 2 + math.log2(len(values))
             unsure = (term.values == low) | (term.values == high) if len(values) > 2 and not is_zero else None
-            build = partial(_at_most, term.node, low, high)
+            build = partial(_at_most, term.node, low, high, stated)
             yield Condition(holds, (at,), bits, term.uses, build, unsure, is_zero)
     own = [at for at, term in enumerate(terms) if term.uses and term.slack and np.abs(term.values).max() <= 1]
     for count in (2, 3):
@@ -95,10 +101,11 @@ def _thresholds(terms: list[Term]) -> Iterator[Condition]:
             )
 
 
-def _at_most(node: Node, low: float, high: float) -> Node:
+def _at_most(node: Node, low: float, high: float, stated: list[float]) -> Node:
+    """A number that the sheet states is the likeliest cut-off."""
     if is_call(node, "N") and is_call(node.args[0], "="):
         return call("<>", *node.args[0].args)
-    bound = roundest(low, high)
+    bound = min((each for each in stated if low and low <= each <= high), default=roundest(low, high))
     return call("<" if bound == high else "<=", node, number(bound))
 
 
@@ -125,7 +132,7 @@ def _starts_before(start: Term, end: Term) -> bool:
     return bool(change_together and start.values[-1] < end.values[-1])
 
 
-def _of_reordering(table: TypedTable, terms: list[Term]) -> Iterator[Condition]:
+def _of_reordering(table: TypedTable, terms: list[Term], stated: list[float]) -> Iterator[Condition]:
     """An order is placed if the stock is low and none is on its way."""
     order = next((each for each in table.columns if hints.is_order(each.heading) and not each.rises), None)
     stocks = [each for each in table.columns[: order.index if order else 0] if hints.is_stock(each.heading)]
@@ -135,7 +142,7 @@ def _of_reordering(table: TypedTable, terms: list[Term]) -> Iterator[Condition]:
     for stock, awaited in product(stocks[-1:], on_their_way):
         is_clear = awaited.values == 0
         for low, high in pairwise(np.unique(stock.numbers[is_clear])):
-            test = call("AND", _at_most(stock.node, low, high), call("=", awaited.node, number(0)))
+            test = call("AND", _at_most(stock.node, low, high, stated), call("=", awaited.node, number(0)))
             unsure = is_clear & ((stock.numbers == low) | (stock.numbers == high))
             yield Condition(is_clear & (stock.numbers <= low), (), _REORDERING_BITS, stock.bit, as_built(test), unsure)
 

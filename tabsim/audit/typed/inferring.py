@@ -20,7 +20,7 @@ from tabsim.audit.typed.sums import laws_and_sums
 from tabsim.audit.typed.table import TypedColumn, TypedTable
 from tabsim.audit.typed.target import Candidate, Formula, Target
 from tabsim.audit.typed.terms import terms_of
-from tabsim.language.nodes import BLANK, Node
+from tabsim.language.nodes import BLANK, Name, Node, walk
 
 SAMPLE_ROWS = 40
 """Rules are worked out from no more than the first so many rows."""
@@ -29,6 +29,7 @@ _OF_A_FORMULA = 1e6
 _FILLED_BITS = 6.0
 # Such a test should hold in the first row too, and it usually asks what another cell says.
 _FIRST_ROW_BITS, _BESIDE_A_CELL_BITS = 3.0, 4.0
+_SHORT_PARTS = 7
 _MOST_BESIDE_FITTED = 12
 _SURE_BITS, _SHORT_BITS, _FEW_OUTCOMES = 15.0, 8.0, 8
 
@@ -68,7 +69,7 @@ class Search:
         self.table, self.laws_of, self.inputs = table.head(SAMPLE_ROWS), laws_of, inputs
         self.terms = terms_of(self.table)
         self.families = families_of(self.terms) if self.terms else []
-        self.conditions = Conditions(self.table, self.terms)
+        self.conditions = Conditions(self.table, self.terms, [each.value for each in inputs])
 
     def candidates(self, column: TypedColumn) -> list[Candidate]:
         """Numbers and tests, and then sums with several rates, are tried only if nothing plainer explains it all."""
@@ -78,6 +79,9 @@ class Search:
         found = [each for each in lookups(target, self.table, self.laws_of(column)) if each]
         finder = PieceFinder(target, self.terms)
         pieces = [piece for piece in finder.plain(self.families) if not target.is_vague(piece.slack)]
+        if column.is_a_flag:
+            flags = [piece for piece in pieces if not piece.uses and not np.ptp(piece.values)]
+            return [*found, *Combiner(target, flags).candidates(self.conditions)]
         pieces += () if column.labels else special_forms(target, self.table, self.terms)
         simple = [*found, *Combiner(target, pieces).candidates()]
         if any(_settles(target, each) for each in simple) or (column.is_called_random and not column.decimals):
@@ -117,7 +121,22 @@ def _settles(target: Target, candidate: Candidate) -> bool:
         return False
     if candidate.is_lookup:
         return target.column.is_called_given and not target.column.decimals and len(set(target.y)) <= _FEW_OUTCOMES
-    return bool(candidate.gain > target.surprise.sum() - _SHORT_BITS)
+    if Name(target.column.name) in walk(candidate.formula().node) and not target.column.rises:
+        return False
+    is_short = candidate.gain > target.surprise.sum() - _SHORT_BITS
+    return bool(is_short and len(list(walk(candidate.formula().node))) <= _SHORT_PARTS)
+
+
+def _unless_circular(table: TypedTable, column: TypedColumn, candidates: list[Candidate]) -> list[Candidate]:
+    """A column that all but never changes is explained by its own row above, which says nothing.
+
+    So is one that always makes up the same total with another, as what is left does with what is sold.
+    """
+    counts = np.unique(column.values[column.filled], return_counts=True)[1]
+    totals = (column.values + each.values for each in table.columns if each is not column and not each.labels)
+    if counts.sum() - counts.max(initial=0) > 1 and all(np.ptp(each) != 0 for each in totals):
+        return candidates
+    return [each for each in candidates if Name(column.name) not in walk(each.formula().node)]
 
 
 def _worth(target: Target, piece: Piece) -> float:
@@ -130,7 +149,9 @@ def rules_of(search: Search, known: dict[int, list[Candidate]]) -> tuple[list[Ru
     habits = {column: Habits(search.table, column, {each.value for each in search.inputs}) for column in columns}
     for column in columns:
         if column.formula_reads is None:
-            found[column.index] = habits[column].weighed([*search.candidates(column), *known.get(column.index, ())])
+            found[column.index] = habits[column].weighed(
+                [*_unless_circular(search.table, column, search.candidates(column)), *known.get(column.index, ())]
+            )
         else:
             uses = sum(1 << each for each in column.formula_reads)
             found[column.index] = [Candidate(_OF_A_FORMULA, uses, column.filled & False, lambda: Formula(BLANK))]

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tabsim.audit.typed import hints
+from tabsim.audit.typed.certainty import gravity_of
 from tabsim.audit.typed.in_a_file import some, typed_tables, with_rules
 from tabsim.audit.typed.judging import TypedAudit
 from tabsim.audit.typed.recipe_columns import Written, written_columns
@@ -53,6 +55,10 @@ def recipe_of(audit: TypedAudit, path: Path) -> TypedRecipe:
     columns = written_columns(solved)
     laws = _named_laws(solved, columns)
     unsettled = unsettled_rules(solved, parse_toml(_text(solved, columns, laws, path)))
+    doubted = (each for each in solved.checker.slips if gravity_of(solved, each) == "doubt")
+    for slip in doubted:
+        cell = table.with_sheet(table.address(slip.column, slip.row))
+        unsettled.setdefault(slip.column.name, f"it does not give {cell}, which may be a slip or a case of its own")
     for each in (each for each in columns if each.column.name in unsettled):
         each.remark = f"UNSETTLED, since {unsettled[each.column.name]}"
     text = _text(solved, columns, laws, path)
@@ -68,6 +74,7 @@ def recipe_of(audit: TypedAudit, path: Path) -> TypedRecipe:
     reproduced = table.count * len(ruled) - len(differing)
     source.name, source.inputs = path.stem, [path]
     source.remarks += [_replayed(audit, reproduced, differing, path), *_cautions(columns, laws, unsettled)]
+    source.remarks += _unused_inputs(solved, columns)
     cells = {table.with_sheet(table.cells(column)): column.name for column in table.columns}
     return TypedRecipe(source, cells, Replay(reproduced, differing=differing))
 
@@ -144,8 +151,10 @@ def _results(solved: Solved, columns: list[Written]) -> Iterator[str]:
     for each in columns:
         column = each.column
         is_worked = each.formula and not (each.is_given or each.laws or column.labels or column.counts_rows)
-        if is_worked and column.name not in _names_read(columns, besides=column):
-            wanted.setdefault(("last" if column.rises else "average", column), "")
+        if is_worked and (hints.is_delay(column.heading) or column.name not in _names_read(columns, besides=column)):
+            wanted.setdefault(
+                ("last" if column.rises and not hints.is_delay(column.heading) else "average", column), ""
+            )
     for each in [each for each in columns if each.formula and not each.column.labels][-1:] if not wanted else ():
         wanted["last", each.column] = ""
     taken = [*(column.name for column in solved.table.columns), *_names_read(columns)]
@@ -194,6 +203,13 @@ def _cautions(columns: list[Written], laws: dict[str, tuple[Law, int]], unsettle
     if data := [each.column.name for each in columns if not each.formula]:
         text = f"No rule was found for {listed(data)}. Those stay as typed in every replication, blanks and all."
         yield Notice("columns-are-data", text)
+
+
+def _unused_inputs(solved: Solved, columns: list[Written]) -> Iterator[Notice]:
+    read, openings = _names_read(columns), {value for each in columns for value in each.opening.values()}
+    if unused := [each.label for each in solved.inputs if each.name not in read and each.value not in openings]:
+        text = f"No rule uses the sheet's {some(unused)}. A rule may lack that, or have it folded into another number."
+        yield Notice("inputs-unused", text)
 
 
 def imported_table(path: Path, sheet: str | None, decimal: str | None) -> TypedRecipe:

@@ -84,6 +84,12 @@ class TypedColumn:
         return not self.labels and 0 < int(np.count_nonzero(self.numbers)) <= 0.6 * len(self.values)
 
     @cached_property
+    def is_a_flag(self) -> bool:
+        """Whether its heading asks a question, which its cells answer with 1 or 0."""
+        asks = "?" in self.heading or "1/0" in self.heading or "0/1" in self.heading
+        return asks and not self.labels and set(self.values[self.filled]) == {0, 1}
+
+    @cached_property
     def is_called_random(self) -> bool:
         """Whether its heading says that it has random numbers."""
         return self.digits is not None and hints.is_random(self.heading)

@@ -93,6 +93,17 @@ class SheetCells(Listener):
         elif name == "mergeCell" and (area := area_at(attributes.get("ref", ""), self._sheet.name)):
             self._sheet.merged.append(area)
             SETTINGS.check(len(self._sheet.merged))
+        elif name in ("scenario", "inputCells"):
+            self._add_to_scenarios(name, attributes)
+
+    def _add_to_scenarios(self, tag: str, attributes: Attributes) -> None:
+        scenarios, area = self._sheet.scenarios, area_at(attributes.get("r", ""), self._sheet.name)
+        if tag == "scenario":
+            scenarios.append((unescaped(attributes.get("name", "")), {}))
+            limits.POLICIES.check(len(scenarios))
+        elif scenarios and area and not is_true(attributes, "deleted"):
+            scenarios[-1][1][area.first] = unescaped(attributes.get("val", ""))
+            SETTINGS.check(len(scenarios[-1][1]) * len(scenarios))
 
     def end(self, tag: str) -> None:
         self.depth -= 1

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from tabsim import clock
 from tabsim.importing.a1 import area_text
+from tabsim.importing.scenarios import Changes, scenarios_of
 from tabsim.importing.terms import Spot, Stored
 from tabsim.importing.translation.draft import EMPTY, Chances, Column, Draft, DraftTable, Grid, Part, Single
 from tabsim.importing.translation.nodes import draws, is_draw, plain_value
@@ -84,11 +85,16 @@ class RecipeText:
             *(list(self._grid(part)) for part in self._in_order(Grid)),
             _section("[columns]", list(map(self._column, self._columns(self.main))) if self.main else []),
             _section("[results]", list(map(self._single, self.draft.results))),
+            *(self._scenario(*each) for each in scenarios_of(self.draft).items()),
             *(self._correlation(*each) for each in self.draft.correlations),
             *(section for table in self.further for section in self._further_table(table)),
             _section("[given]", self._given(self.main) if self.main else []),
         ]
         return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
+
+    def _scenario(self, name: str, changes: Changes) -> list[str]:
+        values = (assigned(self.name(part), self.typed(value, part.cells.first)) for part, value in changes.items())
+        return [f"[scenarios.{key(name)}]", *values]
 
     def _in_order(self, sort: type[_Part]) -> list[_Part]:
         sheets = list(self.draft.cells.book.sheets)
