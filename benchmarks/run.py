@@ -3,21 +3,18 @@
 Prints a Markdown table, and exits with 1 if a target is missed. Each time is the best of several tries.
 """
 
-import gc
 import os
 import shutil
-import subprocess
 import sys
-import tempfile
-import time
 import tracemalloc
 from contextlib import redirect_stderr, redirect_stdout
-from functools import partial
 from itertools import product
-from pathlib import Path
 
+import ironcalc
 import openpyxl
 import references
+from first_answer import first_answer
+from measuring import SCRATCH, missed, process, report, seconds
 
 import tabsim
 from tabsim.api.model import plan_of
@@ -25,44 +22,13 @@ from tabsim.api.run import outcome_of
 from tabsim.classroom.worksheets import write_worksheet
 from tabsim.cli.main import main as command
 from tabsim.engine import compiled
-from tabsim.engine.compiling.batch import CompiledBatch
-from tabsim.engine.compiling.effort import Effort
-from tabsim.engine.program import program_of, runtime
 from tabsim.engine.runner import simulate
 from tabsim.engine.settings import settings_for
 from tabsim.importing.workbooks import Workbook
 from tabsim.model import templates
 
-SCRATCH = Path(tempfile.mkdtemp())
 # One has no table, and the other has a row for each line of its sheet.
 OF_ONE_LENGTH = {"product-launch", "risk-register"}
-missed = []
-
-
-def seconds(*jobs, tries=5):
-    """The jobs take turns, so that a slow spell of the machine falls on all alike."""
-    gc.collect()
-    gc.freeze()
-    best = [float("inf")] * len(jobs)
-    for _, (at, job) in product(range(tries), enumerate(jobs)):
-        gc.collect()
-        start = time.perf_counter()
-        job()
-        best[at] = min(best[at], time.perf_counter() - start)
-    return best
-
-
-def report(work, ratio, least=None, most=None, detail=""):
-    """Print one row of the table, and note a missed target."""
-    target = ""
-    if least:
-        target = f"at least {least}"
-    elif most:
-        target = f"at most {most}"
-    if (least and ratio < least) or (most and ratio > most):
-        missed.append(work)
-        target += ": MISSED"
-    print(f"| {work} | {ratio:,.{2 if ratio < 20 else 0}f} | {target} | {detail} |", flush=True)
 
 
 def run_at(name, rows, is_compiled):
@@ -116,14 +82,14 @@ def compiled_speed():
         detail=f"{table:.3f} s; SimPy {simpy_rate:,.0f}/s",
     )
     report("The same: speed against Ciw", rows / table / ciw_rate, detail=f"Ciw {ciw_rate:,.0f}/s")
-    report("The same: time against a hand-written Numba loop", table / by_hand, most=2)
+    report("The same: time against a hand-written Numba loop", table / by_hand, most=1.2)
     report(
         "mm1, 10,000 x 1,000 rows: speed against SimPy",
         1e7 / replications / simpy_rate,
-        least=500,
+        least=1000,
         detail=f"{replications:.3f} s",
     )
-    report("The same: time against hand-written NumPy", replications / by_numpy, most=2)
+    report("The same: time against hand-written NumPy", replications / by_numpy, most=1)
 
     stock, vary = (
         tabsim.load("reorder-point"),
@@ -154,33 +120,6 @@ def compiled_speed():
         most=2,
         detail=f"{many / 1e6:.1f} MB in all",
     )
-
-
-def wide_model(columns):
-    """A chain of columns, each with two branches and its own row above."""
-    formulas = {"c0": "RAND()"}
-    for k in range(1, columns):
-        left, above = f"c{k - 1}", f"PREV(c{k})"
-        formulas[f"c{k}"] = f"IF({left} > 0.5, {above} / 2 + {left} / {k + 1}, IF({above} > 1, 0, {left} + c0))"
-    return tabsim.Model(rows=100, columns=formulas, results={"last": f"AVERAGE(c{columns - 1})"})
-
-
-def compiling():
-    """The time to compile grows in proportion to a model's width."""
-    sources = [program_of(plan_of(wide_model(columns)), lean=True).source for columns in (49, 490)]
-    jobs = [partial(CompiledBatch, source, runtime(), Effort.MODERATE) for source in sources]
-    narrow, wide = seconds(*jobs, tries=3)
-    report("Time to compile ten times 49 columns", wide / narrow, most=15, detail=f"{narrow:.2f} s and {wide:.2f} s")
-
-
-def process(*arguments, status=0):
-    """A job that runs Python afresh with these arguments."""
-    line = [sys.executable, *arguments]
-
-    def job():
-        assert subprocess.run(line, cwd=SCRATCH, capture_output=True).returncode == status
-
-    return job
 
 
 def export():
@@ -264,6 +203,18 @@ def importing():
     report(f"Import of {formulas:,} formulas: time against openpyxl loading them", ours / theirs, most=2, detail=detail)
 
 
+def workbook_speed():
+    """Replications of a stranger's workbook, against IronCalc recalculating it."""
+    path, count = SCRATCH / "queue.xlsx", 100_000
+    formulas = references.queue_workbook(path, rows=100)
+    model, theirs = tabsim.load(path), ironcalc.load_from_xlsx(str(path), "en", "UTC")
+    ours, recalculating = seconds(
+        lambda: model.replicate(count).summary, lambda: [theirs.evaluate() for _ in range(50)]
+    )
+    work = f"Replications of a workbook of {formulas:,} formulas: speed against IronCalc"
+    report(work, count / ours / (50 / recalculating), least=200, detail=f"{count / ours:,.0f} a second")
+
+
 def typed():
     """Working out the rules of a typed table, as a whole process."""
     path = SCRATCH / "typed.csv"
@@ -277,7 +228,8 @@ def typed():
 PARTS = {
     "engine": engine,
     "compiled": compiled_speed,
-    "compiling": compiling,
+    "first": first_answer,
+    "workbook": workbook_speed,
     "scaling": scaling,
     "export": export,
     "startup": startup,

@@ -47,6 +47,8 @@ class Request(NamedTuple):
     sheet: str | None = None
     # For a workbook that has no stored values to show its program's habits by.
     habits: Habits | None = None
+    # Those of the pinned cells that a question itself reads, which are wanted even if no result does.
+    mentioned: frozenset[Spot] = frozenset()
 
 
 @dataclass
@@ -175,6 +177,8 @@ class _Importer:
         if shared := [each for each in finder.found if _is_any_read(draft, each.sources)]:
             self.rejected.update(shared)
             raise _TryAgain
+        for spot in sorted(self.request.mentioned):
+            draft.single(spot)
         check_dates(draft)
         if not self.request.results:
             add_column_results(draft, graph)

@@ -1,5 +1,6 @@
 """Someone's workbook as a model, which is imported anew for the cells that a command names."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,8 @@ from tabsim.importing.importer import Imported, Request, import_workbook
 from tabsim.importing.opening.files import open_spreadsheet
 from tabsim.importing.rewriting.vocabulary import has_draw, reduces
 from tabsim.importing.terms import Area, Spot
+
+_OPERATOR = re.compile(r"[-+*/^(<>=&]")
 
 
 class Workbook:
@@ -44,7 +47,8 @@ class Workbook:
     def imported(self, results: Iterable[str] = (), inputs: Iterable[str] = ()) -> Imported:
         """For these results and inputs as they were typed: each a name, or a cell such as `Sheet 1!B7`."""
         with located(file=str(self.path)):
-            results = list(results)
+            results, mentioned = self._with_cells_of_formulas(list(results))
+            inputs = [*inputs, *mentioned]
             columns = {typed: key for typed in results if (key := self._column(typed))}
             wanted, changed = self._cells(each for each in results if each not in columns), self._cells(inputs)
             is_whole = all(self._is_usual(typed, "result") for typed in wanted)
@@ -52,11 +56,36 @@ class Workbook:
                 whole = self._import(Request(sheet=self.sheet))
                 return replace(whole, plan=whole.plan.known_as(columns, {})) if columns else whole
             spots = () if is_whole else tuple(dict.fromkeys(map(self._filled, wanted.values())))
-            found = self._import(Request(spots, frozenset(changed.values()), self.sheet))
+            found = self._import(
+                Request(spots, frozenset(changed.values()), self.sheet, None, frozenset(mentioned.values()))
+            )
             parameters = {typed: self._input(found, typed, spot) for typed, spot in changed.items()}
         named = {typed: name for typed, spot in wanted.items() if (name := found.result_at(spot))}
         named |= {typed: key for typed in columns if (key := self._column(typed, found))}
         return replace(found, plan=found.plan.known_as(named, parameters))
+
+    def _with_cells_of_formulas(self, results: list[str]) -> tuple[list[str], dict[str, Spot]]:
+        """A question may be a formula over cells. Those with formulas are then results, and typed ones inputs."""
+        plain = [each for each in results if not _OPERATOR.search(self._without_sheets(each))]
+        sheets = "|".join(
+            re.escape(form) for name in self.book.sheets for form in (name, "'" + name.replace("'", "''") + "'")
+        )
+        inputs = {}
+        for formula in (each for each in results if each not in plain):
+            found = re.findall(
+                rf'"[^"]*"|(?<![\w.])((?:(?:{sheets})!)?\$?[A-Z]{{1,3}}\$?\d+)(?![\w(])', formula, re.IGNORECASE
+            )
+            for typed, spot in self._cells(filter(None, found)).items():
+                if spot[1:] in self.book.sheets[spot.sheet].formulas:
+                    plain.append(typed)
+                else:
+                    inputs[typed] = spot
+        return plain, inputs
+
+    def _without_sheets(self, typed: str) -> str:
+        """A sheet's name may have any sign in it."""
+        sheet, _, cell = typed.rpartition("!")
+        return cell if sheet.strip("'").replace("''", "'").casefold() in map(str.casefold, self.book.sheets) else typed
 
     def _column(self, typed: str, found: Imported | None = None) -> str | None:
         """The key of the column that an address has all of, in the usual import unless another is given."""

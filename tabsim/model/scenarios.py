@@ -34,5 +34,6 @@ def with_scenario(
     if values is None:
         mend = suggestion(name, scenarios, "scenarios") if scenarios else "Add [scenarios], with low = { price = 229 }."
         raise TabsimError(f"there is no scenario {name!r}", mend, file=recipe.source.file)
-    overridden = {find_parameter(recipe, each).name for each in parameters}
-    return {key: value for key, value in values.items() if key not in overridden} | dict(parameters)
+    overridden = set(map(str.casefold, parameters))
+    # One that is named by its cell comes later, and so also counts.
+    return {key: value for key, value in values.items() if key.casefold() not in overridden} | dict(parameters)

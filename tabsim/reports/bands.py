@@ -5,11 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from tabsim.clock import shows_dates, unless_clock
+from tabsim.clock import shows_dates
 from tabsim.display import fitting_format, mid_sentence, shown
 from tabsim.engine.presentation import full_label
 from tabsim.reports.charts import Axis, Chart, ChartKind, Mark, Series
 from tabsim.reports.estimates import values_of
+from tabsim.reports.scales import on_an_axis
 from tabsim.reports.tables import Column, Style, Table
 from tabsim.studies.bands import Band
 from tabsim.studies.measures import ordinal
@@ -39,7 +40,7 @@ def _spread_out(rows: list[int], most: int) -> list[int]:
 
 def _along(band: Band) -> tuple[str, str]:
     """The label and the format of its rows."""
-    if band.along is None:
+    if band.along is None or band.names:
         return "Row", "0"
     return band.along.label, band.along.format or fitting_format(band.positions.tolist())
 
@@ -48,7 +49,7 @@ def band_table(band: Band) -> Table:
     """A screen shows some of the rows."""
     label, own = _along(band)
     number_format = band.column.format or fitting_format(values_of(band.values[95.0]), 3, 2)
-    columns = [Column(label, values_of(band.positions), own, style=Style.INDEX)]
+    columns = [Column(label, band.names or values_of(band.positions), own, style=Style.INDEX)]
     columns += [Column(key_of(x).upper(), values_of(values), number_format) for x, values in band.values.items()]
     if _is_of_survivors(band):
         columns.append(Column("Runs", values_of(band.counts), "#,##0"))
@@ -58,9 +59,12 @@ def band_table(band: Band) -> Table:
 def fan(band: Band) -> Chart:
     """Half of the runs lie in the dark band, and nine in ten within the pale ones."""
     rows = _spread_out(np.flatnonzero(band.counts).tolist(), _MOST_POINTS)
-    (label, own), number_format = _along(band), unless_clock(band.column.format)
-    labels = Column(label, [shown(x, "d mmm yy" if shows_dates(own) else own) for x in band.positions[rows].tolist()])
-    edges = {x: Column(key_of(x).upper(), values_of(values[rows]), number_format) for x, values in band.values.items()}
+    (label, own), (number_format, unit) = _along(band), on_an_axis(band.column.format)
+    texts = band.names or [shown(x, "d mmm yy" if shows_dates(own) else own) for x in band.positions.tolist()]
+    labels = Column(label, [texts[row] for row in rows])
+    edges = {
+        x: Column(key_of(x).upper(), values_of(each[rows] / unit), number_format) for x, each in band.values.items()
+    }
     series = [
         Series(f"{ordinal(low)} to {ordinal(high)}", labels, edges[high], mark, base=edges[low])
         for (low, high), mark in zip(pairwise(_EDGES), (Mark.PALE_BAND, Mark.BAND, Mark.PALE_BAND))

@@ -138,11 +138,22 @@ def _between(edges: list[float], ordered: Floats, number_format: str, is_whole: 
     if ordered[0] < edges[0] - rounding:
         word = "before" if _is_on_a_clock(number_format) else "under"
         labels, inner = [f"{word} {short(edges[0], number_format)}", *labels], [edges[0], *inner]
-        marks.insert(0, "earlier" if _is_on_a_clock(number_format) else "less")
+        marks.insert(0, "earlier" if _is_on_a_clock(number_format) else _end(ordered[0], edges, number_format, "less"))
     if ordered[-1] >= edges[-1] - rounding:
         word = "later" if _is_on_a_clock(number_format) else "more"
         labels, inner = [*labels, f"{short(edges[-1], number_format)} or {word}"], [*inner, edges[-1]]
-        marks.append(word)
+        marks.append(word if _is_on_a_clock(number_format) else _end(ordered[-1], edges, number_format, word))
     # A number that rounding error has left a hair under an edge belongs above it.
     bounds = [-math.inf, *(edge - _ROUNDING * abs(edge) for edge in inner), math.inf]
     return Classes(bounds, labels, [] if is_whole and edges[-1] - edges[0] < len(edges) else marks)
+
+
+def _end(extreme: float, edges: list[float], number_format: str, word: str) -> str:
+    """An open class says how far it goes, if that is further than all the others together."""
+    span = edges[-1] - edges[0]
+    unit = 10.0 ** math.floor(math.log10(max(abs(extreme - edges[0]), span)) - 1)
+    return (
+        word
+        if edges[0] - span < extreme < edges[-1] + span
+        else f"to {short(round(extreme / unit) * unit, number_format)}"
+    )

@@ -67,7 +67,8 @@ def about_drivers(shares: Shares, drivers: Drivers) -> str:
 def drivers_table(shares: Shares) -> Table:
     """A screen shows the largest."""
     rows: list[list[Cell | str | float]] = [
-        [each.input.label, each.share, each.total_share, _WAYS[each.direction].lower()] for each in shares.drivers
+        [each.input.label, each.share, each.total_share, _WAYS[each.direction].lower() if each.total_share else ""]
+        for each in shares.drivers
     ]
     table = Table.of_rows(
         ["Input", "Share", "With interactions", "More of it"], rows, ["", "0.0%", "0.0%"], left=[0, 3]
@@ -78,7 +79,8 @@ def drivers_table(shares: Shares) -> Table:
 
 def drivers_chart(result: Quantity, shares: Shares) -> Chart:
     """An input that lowers the result has its bar on the left."""
-    shown, unseen = shares.drivers[:MOST_SHOWN], shares.drivers[MOST_SHOWN:]
+    acting = [each for each in shares.drivers if each.total_share]
+    shown, unseen = acting[:MOST_SHOWN], acting[MOST_SHOWN:]
     others = {f"{len(unseen):,} other inputs": sum(each.share for each in unseen), "Interactions": shares.interactions}
     others = {label: share for label, share in others.items() if share >= _NEXT_TO_NOTHING}
     labels = [*(_bar_label(each.input.label, each.share) for each in shown), *map(_bar_label, others, others.values())]

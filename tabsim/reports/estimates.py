@@ -1,11 +1,11 @@
 """Means and their intervals as a report gives them: in words, and as formulas over the stored replications."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from tabsim.clock import CLOCK, TIME, shows_dates
-from tabsim.display import MOST_PLACES, Value, figure, fitting_format, shown
+from tabsim.display import MOST_PLACES, Value, decimals_shown, figure, fitting_format, shown
 from tabsim.engine.floats import Floats
 from tabsim.reports.blocks import FIRST_DATA_ROW, Block, data_sheet
 from tabsim.reports.scales import currency_of
@@ -33,6 +33,11 @@ def format_for(found: Estimate, own: str = "") -> str:
     if is_percentage:
         return f"{currency}0{decimals}%"
     return f"{currency}#,##0{decimals}"
+
+
+def spread_format(found: Estimate, own: str, values: Sequence[float | None]) -> str:
+    """For percentiles in a sentence or a label: with no more decimals than the mean has, or than they need."""
+    return own or min(fitting_format(values, 3, 2), format_for(found), key=lambda each: decimals_shown(each) or 0)
 
 
 def in_words(found: Estimate, own: str = "", unit: str = "", figures: Bounds | None = None) -> str:

@@ -1,9 +1,10 @@
 """The report of `tabsim optimize`."""
 
+import math
 from collections.abc import Iterator
 
 from tabsim.clock import unless_clock
-from tabsim.display import in_full, plain, shown
+from tabsim.display import in_full, mid_sentence, plain, shown
 from tabsim.errors import counted, first_few, listed
 from tabsim.reports.assumptions import study_report
 from tabsim.reports.blocks import Block, Only, Report, Sentence, Sheet, Size, Title
@@ -17,6 +18,7 @@ from tabsim.reports.media import Medium
 from tabsim.reports.policy_table import PolicyTable, value_cell
 from tabsim.reports.studies import figure_width, method, with_caution
 from tabsim.reports.tables import Column, Entries, Table
+from tabsim.studies.asking import is_value, split_test
 from tabsim.studies.comparison import Aim
 from tabsim.studies.constraints import Constraint, Standing
 from tabsim.studies.measures import Measure
@@ -27,6 +29,7 @@ from tabsim.studies.search_space import Choice
 from tabsim.studies.statistics import Bounds, Estimate
 
 _NAME_WIDTH, _FIGURE_WIDTH, _FIGURES = 30.0, 15.0, 6
+_LIMITS = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}
 _MOST_LISTED, _MOST_CHARTS, _MOST_POINTS = 6, 2, 1000
 
 
@@ -55,25 +58,27 @@ def optimum_report(found: OptimumResults) -> Report:
 
 
 def _format(found: OptimumResults, measure: Measure, figure: Bounds) -> str:
+    if figure.low is not None and math.isclose(figure.low, figure.high or 0):
+        figure = Bounds(figure.value, None, None)
     half_width = (figure.high - figure.low) / 2 if figure.high is not None and figure.low is not None else None
     return format_for(Estimate(1, 0, 1, figure.value, half_width=half_width), measure_format(found.study, measure))
 
 
 def _answer(found: OptimumResults) -> Iterator[str]:
     measure, chosen = found.goal.measure, found.chosen
-    tests = listed(each.text for each in found.constraints)
+    tests = listed(_in_words(found, each) for each in found.constraints)
     if not found.is_feasible:
         if found.was_found:
-            yield f"No policy is confirmed to keep to {tests}. The search chose {chosen.name}, but fresh runs fail it."
+            yield f"No policy is confirmed to keep {tests}. The search chose {chosen.name}, but fresh runs fail it."
         else:
-            yield f"Nothing that was tried is feasible: no policy keeps to {tests}. The nearest is {chosen.name}."
+            yield f"Nothing that was tried is feasible: no policy keeps {tests}. The nearest is {chosen.name}."
         yield from _constraints(found)
         yield "Widen the ranges, or loosen a constraint." if not found.was_found else "Raise -n."
         return
     words = ("earliest", "latest") if measure.dated else ("lowest", "highest")
     best = f"The {words[found.goal.aim is Aim.MAXIMIZE]} {measure_name(found.study, measure)}"
     if tests:
-        best += f" that keeps to {tests}"
+        best += f" that keeps {tests}"
     if measure.result.name in chosen.policy:
         yield f"{best} comes with {chosen.name}."
     else:
@@ -89,6 +94,19 @@ def _constraints(found: OptimumResults) -> Iterator[str]:
         interval = f" (95% interval {low} to {high})" if low != high else ""
         close = ", which is too close to the limit to call" if standing is Standing.BORDERLINE else ""
         yield f"The {measure_name(found.study, constraint.measure)} is then {value}{interval}{close}."
+    for result, count in found.undefined:
+        share = f"{count:,} of {counted(found.fresh.count, 'run')}"
+        yield f"Caution: {mid_sentence(result.label)} is then no number in {share}, and its figures leave those out."
+
+
+def _in_words(found: OptimumResults, constraint: Constraint) -> str:
+    return f"the {measure_name(found.study, constraint.measure)} {_wanted(constraint)}"
+
+
+def _wanted(constraint: Constraint) -> str:
+    """As in `at most 5%`."""
+    limit = split_test(constraint.text).value
+    return f"{_LIMITS[constraint.test]} {limit if is_value(limit) else plain(constraint.limit)}"
 
 
 def _searched(choice: Choice) -> str:
@@ -125,9 +143,12 @@ def _figures(found: OptimumResults) -> Table:
         wanted = (
             [found.goal.aim.name.lower(), ""]
             if constraint is None
-            else [constraint.text, constraint.standing(figure).value]
+            else [_wanted(constraint), constraint.standing(figure).value]
         )
-        before = formats.cell(found.confirmed(measure, policy=0).value)
+        usual = found.confirmed(measure, policy=0)
+        before = Formats(*[_format(found, measure, usual) if number_format == "General" else number_format] * 2).cell(
+            usual.value
+        )
         return [measure_label(found.study, measure), *plain_interval(figure, formats)[:3], before, *wanted]
 
     rows = [row(found.goal.measure, None), *(row(each.measure, each) for each in found.constraints)]
@@ -174,6 +195,8 @@ def _search_chart(found: OptimumResults, at: int, constraint: int | None) -> Cha
     )
     working = [part.column for each in series for part in each.parts]
     highest = max((number for each in series for number in each.parts[1].numbers), default=0.0)
-    chosen = Flag("Chosen", float(choice.value(found.point[at]) or 0), highest, is_target=True)
+    chosen = Flag(
+        "Chosen" if found.is_feasible else "Nearest", float(choice.value(found.point[at]) or 0), highest, is_target=True
+    )
     title = f"What was tried: {choice.parameter.name}"
     return Chart(title, ChartKind.POINTS, series, *axes, legend=len(series) > 1, flags=[chosen], working=working)

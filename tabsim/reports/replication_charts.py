@@ -14,8 +14,10 @@ from tabsim.reports.drivers import drivers_chart
 from tabsim.reports.estimates import values_of
 from tabsim.reports.spread_charts import cumulative, histogram
 from tabsim.reports.stored import Stored, workbook_label
+from tabsim.reports.studies import own_format
 from tabsim.reports.tables import Column
 from tabsim.studies.replications import ReplicationResults
+from tabsim.studies.study import Study
 
 # Enough points for a curve to look smooth, and few enough for their formulas to recalculate at once.
 _RUNNING_MEANS = 60
@@ -42,12 +44,12 @@ def replication_charts(found: ReplicationResults, stored: Mapping[str, Stored]) 
         first.append(histogram(own, found.percentiles[result.name], target, found.texts))
         others.append(cumulative("Cumulative chance", {workbook_label(result): own}, target))
     if not own.sample.is_pooled:
-        others.append(_running_mean(own, own.sample.numbers, found.theory.get(result.name)))
+        others.append(_running_mean(found.study, own, own.sample.numbers, found.theory.get(result.name)))
     return ReplicationCharts(first + others[:_ABREAST], others[_ABREAST:])
 
 
-def _running_mean(stored: Stored, numbers: Floats, theory: float | None) -> Chart:
-    own = unless_clock(stored.result.format)
+def _running_mean(study: Study, stored: Stored, numbers: Floats, theory: float | None) -> Chart:
+    own = unless_clock(own_format(study, stored.result))
     first_defined = int(np.isnan(numbers).argmin()) + 1
     # The very first mean is left out if there are enough others, since it would stretch the axis.
     counts = np.unique(np.linspace(first_defined, len(numbers), _RUNNING_MEANS + 1).round())[-_RUNNING_MEANS:]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from functools import cache
 
-from tabsim.display import fitting_format, mid_sentence, shown
+from tabsim.display import mid_sentence, shown
 from tabsim.errors import counted
 from tabsim.language.kinds import Kind
 from tabsim.language.values import is_blank
@@ -12,7 +12,7 @@ from tabsim.reports.assumptions import study_report
 from tabsim.reports.bands import about_band, band_table
 from tabsim.reports.blocks import Block, Heading, Only, Report, Sentence, Sheet, Size, Title, data_sheet
 from tabsim.reports.drivers import about_drivers, drivers_sentence, drivers_table
-from tabsim.reports.estimates import Intervals, in_words
+from tabsim.reports.estimates import Intervals, in_words, spread_format
 from tabsim.reports.media import Medium
 from tabsim.reports.replication_charts import ReplicationCharts, replication_charts
 from tabsim.reports.statistics_table import percentiles_table, statistics_table
@@ -20,6 +20,7 @@ from tabsim.reports.stored import Stored
 from tabsim.reports.studies import NOT_STORED, figure_width, method, replication_numbers, with_caution
 from tabsim.reports.targets import chance_in_words, target_sentence, targets_table
 from tabsim.studies.replications import ReplicationResults
+from tabsim.studies.summaries import Summary
 from tabsim.studies.targets import chance_from
 
 # In characters: a percentile's name and its seven figures, and a result's label and its nine.
@@ -30,6 +31,8 @@ _ABOUT_STORED = (
     "Stored results, one row for each run; they are not formulas. A dash is undefined. `tabsim run --replication K` "
     "opens row K as a live table. Only the first page prints."
 )
+# An extreme is worth a word if it lies so many times the usual spread beyond it.
+_FAR = 3
 _CHARTS = Medium.HTML | Medium.WORKBOOK
 
 
@@ -128,7 +131,8 @@ def _left_out(found: ReplicationResults) -> Iterator[str]:
             share = (
                 counted(undefined, "row") if is_pooled else f"{undefined:,} of {counted(found.count, 'replication')}"
             )
-            yield f"Caution: this leaves out the {share} in which {mid_sentence(result.label)} is no number."
+            label = mid_sentence(result.label)
+            yield f"Caution: the figures for {label} leave out the {share} in which it is no number."
 
 
 def _headline(found: ReplicationResults, result: Quantity) -> str:
@@ -140,9 +144,20 @@ def _headline(found: ReplicationResults, result: Quantity) -> str:
         return mean
     if found.trials_caution:
         return f"{mean} That is over many trials in each run, so it does not show the risk of one."
-    number_format = result.format or fitting_format([summary.p5, summary.p95], 3, 2)
+    number_format = spread_format(estimate, result.format, [summary.p5, summary.p95])
     low, high = shown(summary.p5, number_format), shown(summary.p95, number_format)
-    return f"{mean} Nine {'rows' if result.name in found.study.pooled else 'runs'} in ten give from {low} to {high}."
+    noun = "rows" if result.name in found.study.pooled else "runs"
+    return f"{mean} Nine {noun} in ten give from {low} to {high}{_far_out(summary, number_format)}."
+
+
+def _far_out(summary: Summary, number_format: str) -> str:
+    """A catastrophe is too rare for any percentile or bar to show it."""
+    least, low, high, most = (each or 0.0 for each in (summary.min, summary.p5, summary.p95, summary.max))
+    ends = {"lowest": (least, low - least), "highest": (most, most - high)}
+    far = [
+        f"the {word} is {shown(end, number_format)}" for word, (end, gap) in ends.items() if gap > _FAR * (high - low)
+    ]
+    return f", but {' and '.join(far)}" if far else ""
 
 
 def _tallies(found: ReplicationResults) -> str:

@@ -16,13 +16,18 @@ _STEPS = (1, 2, 5, 10)
 _DAY_STEPS, _MINUTE_STEPS = (1, 2, 7, 14, 28), (1, 2, 5, 10, 15, 30, 60, 120)
 # An axis has about five steps, so over this many units each step is a whole number of them.
 _UNITS_ON_AN_AXIS = 10
-_THOUSANDS_FROM = 50_000
+_THOUSANDS_FROM = 5000
 
 
 def currency_of(number_format: str) -> str:
     """The sign that a format has, if any."""
     found = _CURRENCY.search(re.sub(r"\[\$-[^\]]*\]", "", number_format))
     return (found[1] or found[2]) if found else ""
+
+
+def on_an_axis(number_format: str) -> tuple[str, float]:
+    """The format in which figures are plotted, and what they are divided by. An axis counts times in days."""
+    return (clock.TIME, clock.MINUTES_A_DAY) if number_format == clock.CLOCK else (number_format, 1)
 
 
 def round_step(least: float, number_format: str = "", is_whole: bool = False) -> float:

@@ -7,15 +7,15 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from tabsim.clock import unless_clock
-from tabsim.display import figure, fitting_format, with_unit
+from tabsim.display import figure, with_unit
 from tabsim.engine.floats import Floats
 from tabsim.language.printer import literal
 from tabsim.language.texts import Texts
 from tabsim.reports.charts import Axis, Chart, ChartKind, Flag, Mark, Series
 from tabsim.reports.classes import Classes, classes_of
-from tabsim.reports.estimates import values_of
-from tabsim.reports.stored import Stored, workbook_label
+from tabsim.reports.estimates import spread_format, values_of
+from tabsim.reports.scales import on_an_axis
+from tabsim.reports.stored import Stored
 from tabsim.reports.tables import Cell, Column
 from tabsim.reports.targets import condition_in_words, count_passing, target_value
 from tabsim.studies.percentiles import Percentile, key_of, value_at
@@ -49,7 +49,7 @@ def histogram(stored: Stored, percentiles: Sequence[Percentile], target: Target 
         )
         series = [Series(str(each.heading), labels, each, Mark.BARS, at) for at, each in ((1, passing), (0, rest))]
         working += [passing, rest]
-    flags = _over_bars(_marked(stored, percentiles, target), classes, float(shares.max()))
+    flags = _over_bars(_marked(stored, percentiles, target), classes, ordered, float(shares.max()))
     top = max([shares.max(), *(flag.height for flag in flags)]) + _ROOM_FOR_FLAGS * shares.max()
     return Chart(
         f"{result.label}: how {noun} vary",
@@ -81,7 +81,7 @@ def _marked(stored: Stored, percentiles: Sequence[Percentile], target: Target | 
     ordered = stored.sample.ordered
     chosen = percentiles[:: math.ceil(len(percentiles) / _MOST_FLAGS)] if percentiles else []
     values = {each.percent: value_at(ordered, each.percent / 100) for each in chosen}
-    number_format = stored.result.format or fitting_format(values.values(), 3, 2)
+    number_format = spread_format(stored.sample.estimate, stored.result.format, list(values.values()))
     flags = [
         Flag(f"{key_of(x).upper()}: {figure(value, number_format)}", value, x / 100) for x, value in values.items()
     ]
@@ -91,9 +91,12 @@ def _marked(stored: Stored, percentiles: Sequence[Percentile], target: Target | 
     return sorted(flags, key=lambda flag: flag.x)
 
 
-def _over_bars(flags: list[Flag], classes: Classes, highest: float) -> list[Flag]:
+def _over_bars(flags: list[Flag], classes: Classes, ordered: Floats, highest: float) -> list[Flag]:
     placed: list[Flag] = []
     for flag in flags:
+        if not (classes.edges or ordered[0] <= flag.x <= ordered[-1]):
+            # Bars of single values have no place for it.
+            continue
         place = classes.place_of(flag.x)
         taken = [each.height for each in placed if place - each.x < _NEAR * len(classes.labels)]
         heights = [highest * each for each in _FLAG_HEIGHTS]
@@ -110,24 +113,29 @@ def cumulative(title: str, curves: dict[str, Stored], target: Target | None = No
     end = _SKEWED_CURVE_END if is_skewed and not is_logarithmic else _CURVE_END
     scores = np.linspace(ndtri(end), ndtri(1 - end), _CURVE_POINTS)
     steps = np.unique(np.round([*ndtr(scores), *np.linspace(end, 1 - end, _CURVE_POINTS)], 4)).tolist()
-    shares, own = Column("Share of runs", steps, "0.0%"), unless_clock(result.format)
+    shares, (own, unit) = Column("Share of runs", steps, "0.0%"), on_an_axis(result.format)
+    divided = f"/{unit}" if unit > 1 else ""
     columns = [
         Column(
             name,
-            [value_at(each.sample.ordered, step) for step in steps],
+            [value_at(each.sample.ordered, step) / unit for step in steps],
             own,
-            formula=each.formula(f"PERCENTILE({{}},{shares.beside()})"),
+            formula=each.formula(f"PERCENTILE({{}},{shares.beside()}){divided}"),
         )
         for name, each in curves.items()
     ]
+    label = with_unit(result.label, result.unit)
     ends = [float(x) for column in columns for x in (column.part().numbers[0], column.part().numbers[-1])]
     # The label stands clear of the curve, under it or over it.
-    flags = [flag._replace(height=0.25 if flag.height > 0.55 else 0.85) for flag in _marked(first, (), target)]
+    flags = [
+        flag._replace(x=flag.x / unit, height=0.25 if flag.height > 0.55 else 0.85)
+        for flag in _marked(first, (), target)
+    ]
     return Chart(
         title,
         ChartKind.LINES,
         [Series(str(column.heading), column, shares, Mark.LINE, at) for at, column in enumerate(columns)],
-        Axis(workbook_label(result), own, is_logarithmic=is_logarithmic),
+        Axis(f"{label}, on a scale of tens" if is_logarithmic else label, own, is_logarithmic=is_logarithmic),
         Axis("Chance of this or less", "0%", grid=True, low=0, high=1),
         legend=len(curves) > 1,
         flags=[flag for flag in flags if min(ends) <= flag.x <= max(ends)],

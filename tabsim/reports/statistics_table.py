@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from tabsim.clock import shows_dates, unless_clock
+from tabsim.clock import CLOCK, shows_dates, unless_clock
 from tabsim.display import plain, with_unit
 from tabsim.model.parts import Quantity
 from tabsim.reports.estimates import IN_DAYS, Formats, Intervals, Source, format_for
@@ -12,7 +12,7 @@ from tabsim.reports.stored import Stored, workbook_label
 from tabsim.reports.studies import own_format
 from tabsim.reports.tables import Cell, Column, Entries, Style, Table
 from tabsim.studies.measures import ordinal
-from tabsim.studies.percentiles import Percentile
+from tabsim.studies.percentiles import Percentile, tail_rank
 from tabsim.studies.replications import ReplicationResults
 from tabsim.studies.summaries import SHARES_BELOW
 
@@ -102,9 +102,12 @@ def _nothing() -> Cell:
 
 def percentiles_table(found: ReplicationResults, stored: Stored) -> Table:
     """Each with its interval, and the mean of the tail beyond it."""
-    formats = _formats(found, stored.result)
+    formats, label = _formats(found, stored.result), with_unit(stored.result.label, stored.result.unit)
+    if formats.screen == CLOCK:
+        # The stored runs are minutes, and a reader wants times.
+        formats, stored = Formats(CLOCK, CLOCK), stored._replace(column=None)
     rows = [_percentile_row(each, stored, formats) for each in found.percentiles[stored.result.name]]
-    headings = ["Percentile", workbook_label(stored.result), "95% interval, from", "95% interval, to"]
+    headings = ["Percentile", label, "95% interval, from", "95% interval, to"]
     table = Table.of_rows(
         [*headings, "Tail", "Mean of the tail", "Its interval, from", "Its interval, to"], rows, left=[0, 4]
     )
@@ -123,8 +126,9 @@ def _percentile_row(found: Percentile, stored: Stored, formats: Formats) -> Entr
         for end, rank in zip(found.bounds[1:], found.ranks)
     ]
     test, beyond = ("<", share) if found.is_low else (">", round(1 - share, 15))
-    over = f'SUMIF({{}},"{test}"&{value.relative})-{value.relative}*COUNTIF({{}},"{test}"&{value.relative})'
-    mean = formats.cell(found.tail.value, stored.formula(f"{value.relative}+({over})/(COUNT({{}})*{beyond})"))
+    start = f"SMALL({{}},{tail_rank(len(stored.sample.ordered), share)})"
+    over = f'SUMIF({{}},"{test}"&{start})-{start}*COUNTIF({{}},"{test}"&{start})'
+    mean = formats.cell(found.tail.value, stored.formula(f"{start}+({over})/(COUNT({{}})*{beyond})"))
     words = ("earliest", "latest") if stored.result.dated else ("lowest", "highest")
     tail = f"{words[not found.is_low]} {plain(100 * beyond)}%"
     return [ordinal(found.percent), value, *ends, tail, mean, *map(formats.cell, found.tail[1:])]

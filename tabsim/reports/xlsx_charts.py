@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from tabsim.clock import shows_dates
+from tabsim.clock import TIME, date_axis, shows_dates
 from tabsim.reports.charts import Axis, Chart, ChartKind, Flag, Mark, Series
 from tabsim.reports.scales import axis_format
 from tabsim.reports.tables import Part
@@ -155,6 +155,8 @@ def _axis(axis: Axis, plotted: list[Part]) -> dict[str, Any]:
     if axis.is_logarithmic:
         number_format = axis_format(axis.number_format, [0, 10 * min(numbers)])
         options |= {"log_base": 10, "min": 10.0 ** math.floor(math.log10(min(numbers)))}
+    if number_format == TIME and numbers:
+        options |= dict(zip(("min", "max", "major_unit"), date_axis(min(numbers), max(numbers))))
     if shows_dates(number_format):
         number_format = "d mmm yy" if options.get("major_unit", 1) >= 1 else "d mmm hh:mm"
     ends = {name: end for name, end in (("min", axis.low), ("max", axis.high)) if end is not None}
@@ -169,8 +171,8 @@ def _labels(axis: Axis, block: Chart) -> dict[str, Any]:
         every = max(math.ceil(characters / _CHARACTERS_UNDER_A_FAN), 1)
         return options | {"interval_unit": every, "interval_tick": every, "position_axis": "on_tick"}
     if block.edges:
-        # A slant, however slight, keeps LibreOffice from breaking a label to fit its slice.
-        options["num_font"] |= {"rotation": -45 if characters > _CHARACTERS_UNDER_BARS else 0}
+        # A stated angle, even a whole turn, keeps LibreOffice from breaking a label to fit its slice.
+        options["num_font"] |= {"rotation": -45 if characters > _CHARACTERS_UNDER_BARS else 360}
         return options | {"interval_unit": _SLICES, "interval_tick": _SLICES, "major_tick_mark": "none"}
     if block.kind is ChartKind.HISTOGRAM and characters > _CHARACTERS_UNDER_BARS:
         options["num_font"] |= {"rotation": -45}

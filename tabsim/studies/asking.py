@@ -67,14 +67,22 @@ def names_in(texts: Iterable[str | None]) -> list[str]:
         inner = split_measure(test.subject)[2] if test.operator else test.value
         if inner != text.strip():
             found += names_in([inner])
+            is_a_formula = (
+                test.operator and not is_value(test.value) and (test.operator not in ("=", "<>") or "!" in test.value)
+            )
+            found += [f"({test.value})"] if is_a_formula else []
         elif not is_value(inner):
             found.append(text)
     return found
 
 
+def _typed_names(plan: Plan) -> dict[str, str]:
+    return plan.source.typed_inputs | plan.source.typed_results
+
+
 def part_named(plan: Plan, typed: str) -> Quantity | Column | None:
     """The result, parameter or column that a user means, in any case."""
-    name = plan.source.typed_results.get(typed, typed).strip().casefold()
+    name = _typed_names(plan).get(typed, typed).strip().casefold()
     quantities = (each for each in plan.quantities.values() if each.role in ("result", "parameter"))
     columns = (each for each in plan.columns.values() if each.table != ONCE)
     quantity = next((each for each in quantities if each.name.casefold() == name), None)
@@ -110,5 +118,17 @@ def with_formulas(plan: Plan, subjects: Iterable[str]) -> Plan:
 
 def _with_part(plan: Plan, section: str, formula: str) -> Plan:
     source, name = plan.source, plan.recipe.unused_name("asked")
-    data = source.data | {section: source.data.get(section, {}) | {name: {"formula": formula, "label": formula}}}
+    entry = {"formula": _with_names_for_cells(plan, formula), "label": formula}
+    data = source.data | {section: source.data.get(section, {}) | {name: entry}}
     return Plan(replace(source, data=data, typed_results=source.typed_results | {formula: name}))
+
+
+def _with_names_for_cells(plan: Plan, formula: str) -> str:
+    cells = sorted(_typed_names(plan), key=len, reverse=True)
+    if cells:
+        pattern = rf'"[^"]*"|(?<![\w!$])(?:{"|".join(map(re.escape, cells))})(?![\w(])'
+        formula = re.sub(pattern, lambda found: _typed_names(plan).get(found[0], found[0]), formula)
+    if "!" in re.sub(r'"[^"]*"|!=', "", formula):
+        mend = "Use the names that the recipe has. Only a workbook's own cells can be named so, each by itself."
+        raise TabsimError("it names a cell that this model does not know", mend)
+    return formula

@@ -12,9 +12,10 @@ from tabsim.engine.kept import Wanted, widened
 from tabsim.errors import TabsimError, suggestion
 from tabsim.language.kinds import Kind
 from tabsim.language.nodes import Range, walk
-from tabsim.model.parts import ONCE, Column
+from tabsim.model.parts import MAIN, ONCE, Column
 from tabsim.model.plan import Plan
 from tabsim.studies.asking import part_named
+from tabsim.studies.inputs import row_names
 from tabsim.studies.options import Where
 from tabsim.studies.percentiles import key_of
 from tabsim.studies.samples import numbers_in
@@ -40,6 +41,8 @@ class Band(NamedTuple):
     runs: int
     along: Column | None
     positions: Floats
+    # Those of its rows, if they have any.
+    names: Sequence[str] = ()
 
 
 def band_as_data(band: Band, dated: str) -> dict[str, Any]:
@@ -100,7 +103,9 @@ def band_of(study: Study, column: Column, percents: Sequence[float], runs: int, 
         for part in parts:
             rows_by_share.add(part)
     values = dict(zip(percents, rows_by_share.at(np.divide(percents, 100))))
-    return Band(column, values, rows_by_share.counts, runs, *_positions(study, column, first))
+    names = row_names(study.plan)[: len(first)] if column.table == MAIN else []
+    positions = _positions(study, column, first)
+    return Band(column, values, rows_by_share.counts, runs, *positions, names if len(names) == len(first) else ())
 
 
 def _sorted_parts(study: Study, workers: Workers, column: Column, runs: int, at_once: int) -> Iterator[Floats]:

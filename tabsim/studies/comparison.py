@@ -238,9 +238,10 @@ class ComparisonResults:
         """What a reader should know before relying on the figures."""
         notices = self.study.notices + self.study.endings.notices(np.array([each.values for each in self.kept]))
         if undefined := sum(found.result.undefined for found in self.policies):
-            runs = counted(undefined, "run")
+            runs = f"{undefined:,} of {counted(self.numbers.size, 'run')} over all policies"
             text = f"{self.result.name} is undefined in {runs}; means and differences are for the rest."
             notices.append(Notice("undefined-result", text))
+        notices += self.study.rare_event_caution(self.count)
         return notices + measure_cautions(self.study, self.measure, self.sample(self.reference))
 
     def to_dict(self) -> dict[str, Any]:

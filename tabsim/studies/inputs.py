@@ -82,18 +82,21 @@ def _lines(plan: Plan) -> list[Input]:
         return []
     if not any(plan.is_random(reader) for column in data for reader in plan.readers[column.key]):
         return []
-    names = _row_names(plan, data)[: table.rows]
+    names = row_names(plan)[: table.rows]
     if not names and _tests_a_chance(plan, data):
-        names = [f"row {row}" for row in range(1, table.rows + 1)]
+        names = [f"line {row}" for row in range(1, table.rows + 1)]
     if len(names) < table.rows or all(map(_PERIOD.fullmatch, names)):
         return []
-    names = [name if names.count(name) == 1 else f"{name} (row {row})" for row, name in enumerate(names, 1)]
+    names = [
+        name if names.count(name) == 1 else f"{name} #{names[:row].count(name)}" for row, name in enumerate(names, 1)
+    ]
     outcome = next((key for key in _summed_up(plan) if plan.is_random(key)), draws[0])
     return [Input(name, name, outcome, draws, row) for row, name in enumerate(names)]
 
 
-def _row_names(plan: Plan, data: list[Column]) -> list[str]:
-    """From the column of texts that tells most rows apart. Of a code and a name, it is the name."""
+def row_names(plan: Plan) -> list[str]:
+    """Those of the main table, from the column of texts that tells most apart. Of a code and a name, the name."""
+    data = (column for column in plan.tables[MAIN].columns if not column.formula)
     texts = [list(map(plain, each.given)) for each in data if all(isinstance(cell, str) for cell in each.given)]
     distinct = [names for names in (*texts, plan.source.row_names) if len(set(names)) > 0.7 * len(names)]
     return max(distinct, key=lambda names: (len(set(names)), len("".join(names))), default=[])

@@ -107,7 +107,7 @@ def measure_cautions(study: Study, measure: Measure, sample: Sample) -> list[Not
         notices += trials_caution(study, measure.result)
     beyond = len(sample.ordered) * min(measure.percent, 100 - measure.percent) / 100
     if measure.sort in (Sort.PERCENTILE, Sort.TAIL) and beyond < FEWEST_IN_A_TAIL:
-        text = f"Only about {beyond:.0f} values lie beyond {measure.text}, too few to judge it by. Raise -n."
+        text = f"Under {FEWEST_IN_A_TAIL} values lie in the tail of {measure.text}, too few to judge it by. Raise -n."
         notices.append(Notice("thin-tail", text))
     return notices
 

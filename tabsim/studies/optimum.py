@@ -6,6 +6,7 @@ from typing import Any
 from tabsim import limits
 from tabsim.clock import as_date
 from tabsim.errors import TabsimError, counted
+from tabsim.model.parts import Quantity
 from tabsim.model.plan import Plan
 from tabsim.notices import Notice
 from tabsim.studies.comparison import Aim, ComparisonResults, Goal, Lineup, goal_text
@@ -22,6 +23,7 @@ _DEFAULT_REPLICATIONS = 2000
 # The winner is confirmed on so many times as many, which costs no more than so many further trials.
 _CONFIRMING = 10
 _MOST_CONFIRMING = 100_000
+_SAID_HERE = ("rare-event", "undefined-result")
 
 
 def optimize(plan: Plan, setting: Setting, question: Optimize, where: Where) -> "OptimumResults":
@@ -99,15 +101,28 @@ class OptimumResults:
         measures = [self.goal.measure, *(each.measure for each in self.constraints)]
         return choice.parameter.name in self.study.plan.ancestors(each.result.name for each in measures)
 
+    @property
+    def undefined(self) -> list[tuple[Quantity, int]]:
+        """Those results of the aim and the constraints that the chosen policy leaves undefined, and how often."""
+        results = {
+            each.result.name: each.result for each in (self.goal.measure, *(x.measure for x in self.constraints))
+        }
+        counts = ((result, self.study.sample(self.fresh.kept[1], name).undefined) for name, result in results.items())
+        return [(result, count) for result, count in counts if count]
+
     @cached_property
     def _notices(self) -> list[Notice]:
-        notices, search = self.fresh.notices, self.search
+        search = self.search
+        notices = self.study.rare_event_caution(search.count) + [
+            x for x in self.fresh.notices if x.code not in _SAID_HERE
+        ]
         for measure in (each.measure for each in self.constraints):
             sample = self.study.sample(self.fresh.kept[1], measure.result.name)
             notices += measure_cautions(self.study, measure, sample)
-            if sample.undefined and measure.result is not self.goal.measure.result:
-                text = f"{measure.result.name} is undefined in {counted(sample.undefined, 'run')}, which are left out."
-                notices.append(Notice("undefined-result", text))
+        for result, count in self.undefined:
+            share = f"{count:,} of {counted(self.fresh.count, 'run')}"
+            text = f"With the chosen policy, {result.name} is undefined in {share}."
+            notices.append(Notice("undefined-result", f"{text} Its figures are for the rest."))
         if search.failures:
             first = str(next(iter(search.failures.values()))).splitlines()[0]
             text = f"{counted(len(search.failures), 'policy')} stopped the model and could not be judged. One: {first}"

@@ -75,14 +75,24 @@ def percentile_of(sample: Sample, percent: float) -> Percentile:
     value, ranks = value_at(ordered, share), _ranks(sample, share)
     low, high = (None if rank is None else float(ordered[rank - 1]) for rank in ranks)
     tail = estimate(tail_scores(sample, share), sample.block).bounds
-    if len(ordered) * min(share, 1 - share) < FEWEST_IN_A_TAIL:
+    if len(ordered) * min(share, 1 - share) < FEWEST_IN_A_TAIL or tail.low is None or tail.high is None:
         tail = Bounds(tail.value, None, None)
+    elif low is not None and high is not None:
+        # A tail's mean cannot lie on the near side of its percentile.
+        tail = tail._replace(high=min(tail.high, high)) if share < 0.5 else tail._replace(low=max(tail.low, low))
     return Percentile(percent, Bounds(value, low, high), ranks, tail)
 
 
+def tail_rank(count: int, share: float) -> int:
+    """The rank, from 1, of the value at which a tail starts. That one may count only in part."""
+    in_tail = max(math.ceil(round(count * min(share, 1 - share), 9)), 1)
+    return in_tail if share < 0.5 else count + 1 - in_tail
+
+
 def tail_scores(sample: Sample, share: float) -> Floats:
-    """A figure for each number, whose mean is that of the tail. Values that tie with the percentile count in part."""
-    value = value_at(sample.ordered, share)
+    """A figure for each number, whose mean is that of the tail."""
+    rank = tail_rank(len(sample.ordered), share)
+    value = float(sample.ordered[rank - 1])
     if share < 0.5:
         return value + np.minimum(sample.numbers - value, 0) / share
     return value + np.maximum(sample.numbers - value, 0) / (1 - share)

@@ -1,4 +1,4 @@
-"""What a reader should know of undefined results, and of targets that may not mean what they seem to."""
+"""What a reader should know of undefined results, and of figures that may not mean what they seem to."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +12,9 @@ from tabsim.engine.runner import Outcome, simulate
 from tabsim.errors import counted, suggestion
 from tabsim.language.texts import Texts
 from tabsim.language.values import is_error, is_text
+from tabsim.model.parts import Quantity
 from tabsim.notices import Notice
+from tabsim.studies.options import Replicate
 from tabsim.studies.samples import Sample
 from tabsim.studies.statistics import SAME_WITHIN
 from tabsim.studies.study import Study
@@ -40,6 +42,19 @@ def undefined_results(study: Study, samples: Mapping[str, Sample]) -> Iterator[N
             why = opened(first).why_undefined(name)
             text += f" In that one: {why.split('. ')[0]}." if why else " In that one it is a blank or a text."
         yield Notice("undefined-result", text)
+
+
+def reading_cautions(
+    study: Study, question: Replicate, headline: Quantity | None, samples: Mapping[str, Sample]
+) -> Iterator[Notice]:
+    """For an interval that has no width only by luck, and for shares that were typed as percentiles."""
+    found = samples[headline.name].estimate if headline else None
+    may_vary = headline and study.plan.is_random(headline.name) and not study.is_logical(headline)
+    if headline and found and found.sd == 0 and question.precision is None and may_vary:
+        text = f"{headline.name} was the same in all runs. Its interval does not allow for what never came up."
+        yield Notice("result-never-varied", text)
+    if len(question.percentiles) > 1 and max(question.percentiles) < 1:
+        yield Notice("percentiles-under-one", "Percentiles run from 0 to 100, so the 95th is 95, and not 0.95.")
 
 
 def target_cautions(targets: Sequence[Target], samples: Mapping[str, Sample], texts: Texts) -> list[Notice]:

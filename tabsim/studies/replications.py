@@ -23,7 +23,7 @@ from tabsim.studies.inputs import random_inputs
 from tabsim.studies.options import DEFAULT_REPLICATIONS, Replicate, Setting, Where
 from tabsim.studies.percentiles import Percentile, key_of, percentile_of
 from tabsim.studies.precision import read_precision, run_to_precision
-from tabsim.studies.replication_cautions import target_cautions, undefined_results
+from tabsim.studies.replication_cautions import reading_cautions, target_cautions, undefined_results
 from tabsim.studies.statistics import Bounds
 from tabsim.studies.study import Study
 from tabsim.studies.summaries import SHARES_BELOW, Summary, summary_of
@@ -179,7 +179,8 @@ class ReplicationResults:
             *undefined_results(self.study, self.samples),
             *target_cautions(self.targets, self.samples, self.texts),
         ]
-        return notices + self.trials_caution
+        notices += self.trials_caution + self.study.rare_event_caution(self.count)
+        return notices + list(reading_cautions(self.study, self.question, self.headline, self.samples))
 
     def _percentile_as_data(self, name: str, found: Percentile) -> dict[str, Any]:
         figures = dict(

@@ -25,6 +25,7 @@ from tabsim.reading.entries import plain_number
 from tabsim.studies.asking import part_named, with_formulas
 from tabsim.studies.endings import Endings
 from tabsim.studies.options import Question, Setting, Where
+from tabsim.studies.rare_events import rare_event_caution
 from tabsim.studies.samples import Sample
 from tabsim.studies.workers import Workers
 
@@ -79,6 +80,10 @@ class Study:
         self._has_run = True
         return self.workers.run(settings, first, count, Wanted((*self.names, *self.endings.names), self.pooled), labels)
 
+    def rare_event_caution(self, replications: int) -> list[Notice]:
+        """A notice if so many are too few for some outcome that the model states."""
+        return rare_event_caution(self.plan, self.settings, [each.name for each in self.results], replications)
+
     def figures_of_one_run(self, names: Sequence[str]) -> list[float]:
         """The codes of some quantities in the first replication."""
         [kept] = Workers(self.plan, Where(workers=1)).run([self.settings], 1, 1, Wanted(tuple(names)))
@@ -107,7 +112,7 @@ class Study:
 
     def result(self, name: str | None) -> Quantity:
         """The named result, which must be a number or a truth value; with no name, the first that is."""
-        name = name and self.plan.source.typed_results.get(name, name)
+        name = name and (self.plan.source.typed_inputs | self.plan.source.typed_results).get(name, name)
         for result in self.numeric:
             if name is None or result.name.casefold() == name.strip().casefold():
                 return result

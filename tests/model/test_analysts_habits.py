@@ -103,7 +103,7 @@ def test_runs_with_no_date_are_left_out_and_the_answer_says_so():
     opening = 'rows = "RANDBETWEEN(0, 1)"\n[columns]\nwhen = "DATE(2026, 5, 1)"'
     found = model("MIN(when)", opening).replicate(200)
     assert found.to_dict()["summary"]["x"]["mean"] == "2026-05-01"
-    assert "Caution: this leaves out" in str(found)
+    assert "Caution: the figures for" in " ".join(str(found).split())
 
 
 def test_a_comparison_says_how_many_runs_have_no_figure():

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 import openpyxl
 import pytest
-from engines import ENGINES, differences
+from engines import differences, in_libreoffice, needs_libreoffice
 from support import TEMPLATES
 
 import tabsim
@@ -41,11 +41,11 @@ def studies():
     yield SKEWED.optimize({"share": "0:1:0.1"}, 100, maximize="share", subject_to="is_large<=10%")
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-def test_its_formulas_give_its_figures(engine):
+@needs_libreoffice
+def test_its_formulas_give_its_figures():
     paths = [found.to_excel(f"{at}.xlsx") for at, found in enumerate(studies())]
     # The report of an optimum stores no replications, and so has no formulas.
-    assert differences(engine, paths[:-1]) == []
+    assert differences(in_libreoffice, paths[:-1]) == []
 
 
 def test_it_runs_again_from_the_workbook(cli):

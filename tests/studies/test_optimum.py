@@ -63,6 +63,15 @@ def test_the_scenarios_of_a_workbook_are_imported(cli):
     book.save("plan.xlsx")
     usual, worst = cli("compare", "plan.xlsx", "--json")["policies"]
     assert worst["name"] == "Worst case" and worst["mean"] == pytest.approx(0.4 * usual["mean"])
+    changed = cli("replicate", "plan.xlsx", "--scenario", "Worst case", "--set", "Sheet!B2=100", "--json")
+    assert changed["summary"]["sales"]["mean"] == pytest.approx(0.8 * usual["mean"])
+
+
+def test_an_optimum_that_is_often_undefined_says_so_in_its_answer():
+    model = tabsim.Model(parameters={"k": 0}, results={"pay": "IF(RAND() < k, BLANK(), k)"})
+    assert "Caution: pay is then no number in" in " ".join(
+        repr(model.optimize({"k": [0, 0.8]}, maximize="pay")).split()
+    )
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import tracemalloc
 
 import numpy as np
+import openpyxl
 import pytest
 from scipy import stats
 
@@ -155,3 +156,36 @@ def test_the_usual_band_is_of_the_charted_column_and_counts_the_runs_still_going
     band = cli("replicate", "delivery-date", "--json")["bands"]["left"]
     assert band["runs"][0] == 1000 > band["runs"][-1] and band["p5"][5] < band["p95"][5]
     assert "Did you mean left?" in cli.fails("replicate", "delivery-date", "--band", "lefts")
+
+
+def test_a_tail_of_less_than_one_run_is_the_furthest_run():
+    found = WALK.replicate(20, percentiles=[1, 99, 92.5])
+    ends = found.results["end"].sort_values().tolist()
+    expected = [ends[0], (ends[-1] + ends[-2] / 2) / 1.5, ends[-1]]
+    assert found.percentiles["tail_mean"].tolist() == pytest.approx(expected)
+
+
+def test_an_event_too_rare_for_the_runs_is_named_and_a_catastrophe_is_in_the_answer():
+    drawn = {"p": 0.002, "spend": 0, "fire": {"formula": "IF(RAND() < p, 1E6, 0)"}}
+    model = tabsim.Model(parameters=drawn, results={"loss": "fire + spend + 100 * RAND()"})
+    for found in (
+        model.replicate(),
+        model.compare({"spend": [0, 1]}),
+        model.optimize({"spend": [0, 1]}, minimize="loss"),
+    ):
+        assert [each.code for each in found.notices if "0.2%" in each] == ["rare-event"]
+    many = model.replicate(20_000)
+    assert not many.notices and "but the highest is 1,000," in " ".join(repr(many).split())
+
+
+def test_a_question_may_be_a_formula_over_a_workbooks_cells(cli):
+    book = openpyxl.Workbook()
+    book.active.title = "Plan-A"
+    for line in (["Order", 0.25], ["Demand", "=RAND()"], ["Sold", "=MIN(B1,B2)"]):
+        book.active.append(line)
+    book.save("plan.xlsx")
+    tests = ["'Plan-A'!B2>'Plan-A'!B1", "B2>2*B1", "Plan-A!B3/B1<0.4", "Plan-A!B2>0.9"]
+    found = tabsim.load("plan.xlsx").replicate(10_000, targets=tests).to_dict()["targets"]
+    assert [each["chance"] for each in found] == pytest.approx([0.75, 0.5, 0.1, 0.1], abs=0.015)
+    ask = ["--vary", "B1=0:1:0.1", "--minimize", "B1", "--subject-to", "chance(B2>B1)<=35%", "--json"]
+    assert cli("optimize", "plan.xlsx", *ask)["best"] == {"order": 0.7}
