@@ -91,7 +91,7 @@ def with_report():
 def wide_audit():
     """Columns that have only letters for headings must be matched by their figures."""
     jobs = []
-    for name in ("teller", "assembly-line"):
+    for name in ("teller", "elevators"):
         table = tabsim.load(name).run(seed=1).table.head(16).round(3)
         table.columns = [f"{column[0].upper()}{at}" for at, column in enumerate(table)]
         table.to_csv(path := SCRATCH / f"{name}.csv", index=False)

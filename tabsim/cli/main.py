@@ -12,6 +12,8 @@ from tabsim.cli.shared import notify
 from tabsim.errors import TabsimError
 from tabsim.version import __version__
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 def build_parser() -> argparse.ArgumentParser:
     """The parser of every command."""
@@ -32,6 +34,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    if arguments is None:
+        # Imports and plans make many lasting objects, among which Python would search for garbage again and again.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     with closed_pipes_ignored():
         status = _run(arguments)
     if arguments is None:

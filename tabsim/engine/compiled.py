@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 # Rough costs in seconds: of starting LLVM, of the runtime functions that a program calls, and of each of its lines.
 _TO_START, _PER_PROGRAM = 0.1, 0.03
-_PER_LINE = {Effort.QUICK: 1.2e-4, Effort.MODERATE: 2e-4}
+_PER_LINE = {Effort.QUICK: 1.2e-4, Effort.MODERATE: 2e-4, Effort.FULL: 8e-4}
 # A program of more lines has so many cells in a row that no single run is long enough to repay moderate effort.
 _MOST_LINES_FOR_EFFORT = 5000
 # Every edit of a model makes a new loop, so a notebook or a server must let the oldest go.

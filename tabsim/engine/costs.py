@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 from tabsim import limits
 from tabsim.engine import compiled
 from tabsim.engine.compiling.effort import Effort
+from tabsim.engine.drawing import SHORT_COLUMN
 from tabsim.engine.memory import length_of
 from tabsim.engine.program import Program, program_of
 from tabsim.engine.random_numbers import BLOCK_SIZES
@@ -29,7 +30,7 @@ _TEXT_SLOWNESS = 100
 # Setting a job up for compiled code, with its threads.
 _PER_COMPILED_JOB = 2e-3
 
-GAINS = {Effort.QUICK: 30, Effort.MODERATE: 50}
+GAINS = {Effort.QUICK: 30, Effort.MODERATE: 50, Effort.FULL: 65}
 """About how many times as fast as plain Python compiled code is."""
 
 # For each plan: what the formulas of one row of each table cost, and under None those of its quantities.
@@ -46,7 +47,8 @@ def run_seconds(plan: Plan, settings: Settings) -> float:
     """About how long one run takes in plain Python, from the model's own formulas and random numbers."""
     rows = settings.capacities
     formulas = sum(seconds * (rows[table] if table else 1) for table, seconds in _formula_seconds(plan).items())
-    draws = len(plan.random_columns) * BLOCK_SIZES[settings.sampling] * _PER_RANDOM_COLUMN
+    are_short = [rows[column.table] < SHORT_COLUMN for column in plan.random_columns]
+    draws = (are_short.count(False) + any(are_short)) * BLOCK_SIZES[settings.sampling] * _PER_RANDOM_COLUMN
     return _PER_REPLICATION + formulas + draws + _range_seconds(plan, settings)
 
 

@@ -32,15 +32,20 @@ UNTIL_HELD, _FOLLOWED_ANOTHER = 1.0, 2.0
 # Of these regions only the first record needs clearing, since it counts the others.
 _RECORD_SIZES = {"groups": indexes.GROUP_SIZE, "nodes": indexes.NODE_SIZE}
 
-# `drawn` lists the regions of the random-number columns, which start each replication full of fractions.
-# `into` lists the places in memory that start each with a row of `supplied`, and `wanted` those to keep from each.
+# `engine.drawing.Drawing` says what the arguments from `drawn` to `supplied` are. `wanted` lists the places in memory
+# to keep from each replication.
 _BATCH = """
-def batch(memory, at, drawn, keys, first, sampling, into, supplied, wanted, out):
+def batch(memory, at, drawn, keys, into, cell_keys, cell_rows, cells, supplied, first, sampling, wanted, out):
     for done in range(len(out)):
         for d in range(len(keys)):
             fill(memory[at[drawn[d]]:at[drawn[d] + 1]], keys[d], first + done, sampling)
-        for k in range(len(into)):
-            memory[into[k]] = supplied[done, k]
+        if len(cells):
+            fill_cells(cells, cell_keys, cell_rows, first + done, sampling)
+            for k in range(len(into)):
+                memory[into[k]] = cells[k]
+        else:
+            for k in range(len(into)):
+                memory[into[k]] = supplied[done, k]
         kernel(memory, at)
         if memory[0] != 0.0:
             return done

@@ -82,8 +82,26 @@ def fill_by_rows(out: Any, key: Any, replication: int, sampling: int) -> None:
             out[row] = _independent(key, replication, np.uint64(row + 1))
 
 
+def fill_by_cells(out: Any, keys: Any, rows: Any, replication: int, sampling: int) -> None:
+    """The same for the cells of short columns, which fill vector instructions only if they are taken together."""
+    if sampling == _LATIN_HYPERCUBE:
+        for cell in range(len(out)):
+            out[cell] = _stratified(keys[cell], replication, rows[cell])
+    elif sampling == _ANTITHETIC and replication % 2 == 0:
+        for cell in range(len(out)):
+            out[cell] = _mirrored(keys[cell], replication, rows[cell])
+    else:
+        for cell in range(len(out)):
+            out[cell] = _independent(keys[cell], replication, rows[cell])
+
+
 def fill_at_once(out: Any, key: Any, replication: int, sampling: int) -> None:
     """The same numbers as `fill_by_rows`, for plain Python."""
+    fill_cells_at_once(out, np.uint64(key), np.arange(1, len(out) + 1, dtype=np.uint64), replication, sampling)
+
+
+def fill_cells_at_once(out: Any, keys: Any, rows: Any, replication: int, sampling: int) -> None:
+    """The same numbers as `fill_by_cells`, for plain Python."""
     if sampling == _LATIN_HYPERCUBE:
         draw = _stratified
     elif sampling == _ANTITHETIC and replication % 2 == 0:
@@ -91,7 +109,7 @@ def fill_at_once(out: Any, key: Any, replication: int, sampling: int) -> None:
     else:
         draw = _independent
     with np.errstate(over="ignore"):
-        np.asarray(out)[:] = draw(np.uint64(key), replication, np.arange(1, len(out) + 1, dtype=np.uint64))
+        np.asarray(out)[:] = draw(keys, replication, rows)
 
 
 def fractions(

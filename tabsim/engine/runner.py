@@ -14,7 +14,8 @@ from tabsim.display import Value
 from tabsim.engine import compiled, faults, random_numbers
 from tabsim.engine.code import COUNTS, FAULTS, STATUS, VALUES, Cause, Region, Site
 from tabsim.engine.costs import python_seconds, repays_compiling
-from tabsim.engine.dealing import Dealer, given_values, seeded_fractions
+from tabsim.engine.dealing import Dealer, given_values
+from tabsim.engine.drawing import drawing_for
 from tabsim.engine.floats import Floats
 from tabsim.engine.kept import Kept, Wanted
 from tabsim.engine.kept_errors import ErrorText, as_shown, kept_at, origin_of
@@ -84,13 +85,8 @@ class Outcome:
         """Run `count` replications in this memory. Each row of `fractions` has all the random ones for one of them."""
         memory, places = self.memory, self._places(wanted)
         out = np.empty((count, len(places)))
-        regions, keys = self._prepare_draws()
-        into, supplied = regions[:0], np.empty((0, 0))
-        if fractions is not None:
-            into = np.concatenate([np.arange(*memory.at[region : region + 2]) for region in regions])
-            regions, keys, supplied = regions[:0], keys[:0], fractions
         sampling = random_numbers.SAMPLINGS.index(self.settings.sampling)
-        arguments = (regions, keys, first, sampling, into, supplied, places, out)
+        arguments = (*drawing_for(self.plan, self.settings, memory, fractions), first, sampling, places, out)
         if is_compiled:
             done = compiled.load(self.program)(memory.array, memory.at, *arguments, texts=self.texts)
         else:
@@ -120,19 +116,6 @@ class Outcome:
             at += 1 + self.settings.capacities[self.plan.columns[key].table]
         return kept
 
-    def _prepare_draws(self) -> tuple[NDArray[np.int64], NDArray[np.uint64]]:
-        """The regions that the loop is to fill with fractions for each replication, and the key of each."""
-        regions, keys = [], []
-        for column in self.plan.random_columns:
-            region = Region("column", column.key)
-            if self.settings.random == "seeded":
-                # The generator that formulas run is no part of the loop.
-                self.memory[region][:] = seeded_fractions(column, self.settings)
-            else:
-                regions.append(self.memory.numbers[region])
-                keys.append(random_numbers.column_key(self.settings.seed, column.seed_name))
-        return np.array(regions, dtype=np.int64), np.array(keys, dtype=np.uint64)
-
     def _error_in(self, replication: int) -> TabsimError:
         if self.lean:
             # The message quotes cells that a lean program does not keep.
@@ -155,7 +138,8 @@ class Outcome:
 
     @cached_property
     def _python_batch(self) -> Any:
-        names = runtime() | {"fill": random_numbers.fill_at_once, "texts": self.texts}
+        filling = {"fill": random_numbers.fill_at_once, "fill_cells": random_numbers.fill_cells_at_once}
+        names = runtime() | filling | {"texts": self.texts}
         exec(self.program.bytecode, names)
         return names["batch"]
 

@@ -79,7 +79,7 @@ class PolicyTable:
     def size(self) -> Size:
         """What its sheets store."""
         columns = sum(map(bool, (*(each.column for each in self.stored), *self._paired)))
-        return Size(self.found.count * bool(columns), columns)
+        return Size(self.found.count if columns else 0, columns)
 
     def _paired_column(self, at: int) -> Column | None:
         """Only a mean is the mean of its replications' differences."""

@@ -68,12 +68,10 @@ def replications_report(found: ReplicationResults, is_stored: bool = True) -> Re
         Only(Medium.SCREEN, [Sentence(_extremes(found))]),
     ]
     columns = [each.column for each in stored.values() if each.column]
-    working = (
-        [data_sheet("Replications", _ABOUT_STORED, [replication_numbers(found.count), *columns])] if columns else []
-    )
-    return study_report(
-        study, body, [*working, *intervals.sheets()], Size(found.count * bool(columns), len(columns) + 1)
-    )
+    if not columns:
+        return study_report(study, body, intervals.sheets(), Size(0, 1))
+    runs = data_sheet("Replications", _ABOUT_STORED, [replication_numbers(found.count), *columns])
+    return study_report(study, body, [runs, *intervals.sheets()], Size(found.count, len(columns) + 1))
 
 
 def _percentiles(found: ReplicationResults, stored: Mapping[str, Stored]) -> list[Block]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from tabsim.display import figure, with_unit
 from tabsim.engine.floats import Floats
@@ -111,8 +111,8 @@ def cumulative(title: str, curves: dict[str, Stored], target: Target | None = No
     is_skewed = classes_of(ordered, result.format).are_uneven
     is_logarithmic = is_skewed and all(value_at(each.sample.ordered, _CURVE_END) > 0 for each in curves.values())
     end = _SKEWED_CURVE_END if is_skewed and not is_logarithmic else _CURVE_END
-    scores = np.linspace(ndtri(end), ndtri(1 - end), _CURVE_POINTS)
-    steps = np.unique(np.round([*ndtr(scores), *np.linspace(end, 1 - end, _CURVE_POINTS)], 4)).tolist()
+    scores = np.linspace(scipy.special.ndtri(end), scipy.special.ndtri(1 - end), _CURVE_POINTS)
+    steps = np.unique(np.round([*scipy.special.ndtr(scores), *np.linspace(end, 1 - end, _CURVE_POINTS)], 4)).tolist()
     shares, (own, unit) = Column("Share of runs", steps, "0.0%"), on_an_axis(result.format)
     divided = f"/{unit}" if unit > 1 else ""
     columns = [

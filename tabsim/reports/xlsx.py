@@ -191,7 +191,11 @@ class _Page:
         rooms = [width - 2 for width in self._widths_for(len(columns))]
         for at, column in enumerate(columns):
             sheet.put(row, at, column.heading, sheet.book.format("heading"))
-            self.cells.write_column(sheet, column)
+        if table is self.placed[-1].block:
+            self.cells.write_last_columns(sheet, columns)
+        else:
+            for column in columns:
+                self.cells.write_column(sheet, column)
         sheet.fit_row(row, [text_of(column.heading) for column in columns], rooms)
         self._fit_wrapped_text(row + 1, columns, rooms)
         last_row, last_column = row + _length(columns), len(columns) - 1

@@ -22,6 +22,7 @@ _ROLES = {
     Style.BEST: "cell",
     Style.NEAR_BEST: "cell",
 }
+_MANY_ROWS = 200
 # Excel's own green for "Good", and a paler one.
 _FILLS = {Style.BEST: "#C6EFCE", Style.NEAR_BEST: "#E7F3DF"}
 
@@ -84,6 +85,17 @@ class Cells:
         else:
             sheet.values(area.first, area.column, values, cell_format)
 
+    def write_last_columns(self, sheet: Sheet, columns: Sequence[Column]) -> None:
+        """Write those of a table under which the sheet has nothing. Many plain numbers go much faster so."""
+        styles = [column.style for column in columns if column.style and _holds_plain_numbers(column)]
+        if len(styles) < len(columns) or {len(column.entries) for column in columns} != {len(columns[0].entries)}:
+            for column in columns:
+                self.write_column(sheet, column)
+            return
+        formats = [_format(sheet, style, column.number_format) for style, column in zip(styles, columns)]
+        values = [cast(Sequence[Value], column.entries) for column in columns]
+        sheet.end_with_numbers(self._areas[columns[0].key].first, values, formats)
+
     def _write_entry(self, sheet: Sheet, row: int, at: int, entry: Value | Cell, column: Column) -> None:
         value, formula, number_format = entry, column.formula, column.number_format
         if isinstance(value, Cell):
@@ -117,6 +129,11 @@ class Cells:
             return area.local.replace("$", "")
         cell = letter(area.column) + row_mark(reference.first)
         return cell if area.sheet == sheet.name else f"{quoted_sheet(area.sheet)}!{cell}"
+
+
+def _holds_plain_numbers(column: Column) -> bool:
+    is_typed = not column.formula and column.number_format != clock.CLOCK
+    return is_typed and len(column.entries) >= _MANY_ROWS and set(map(type, column.entries)) <= {int, float, type(None)}
 
 
 def _format(sheet: Sheet, style: Style, number_format: str, is_a_word: bool = False) -> Any:

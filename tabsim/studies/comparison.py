@@ -236,7 +236,7 @@ class ComparisonResults:
     @property
     def notices(self) -> list[Notice]:
         """What a reader should know before relying on the figures."""
-        notices = self.study.notices + self.study.endings.notices(np.array([each.values for each in self.kept]))
+        notices = self.study.all_notices + self.study.endings.notices(np.array([each.values for each in self.kept]))
         if undefined := sum(found.result.undefined for found in self.policies):
             runs = f"{undefined:,} of {counted(self.numbers.size, 'run')} over all policies"
             text = f"{self.result.name} is undefined in {runs}; means and differences are for the rest."

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import bdtr, ndtri
+import scipy
 
 from tabsim.display import plain
 from tabsim.engine.floats import Floats
@@ -115,8 +115,8 @@ def _ranks(sample: Sample, share: float) -> tuple[int | None, int | None]:
     if not worth:
         return None, None
     below = range(worth + 1)
-    low = bisect_left(below, RISK / 2, key=lambda at_most: bdtr(at_most, worth, share))
-    high = bisect_left(below, 1 - RISK / 2, key=lambda at_most: bdtr(at_most, worth, share)) + 1
+    low = bisect_left(below, RISK / 2, key=lambda at_most: scipy.special.bdtr(at_most, worth, share))
+    high = bisect_left(below, 1 - RISK / 2, key=lambda at_most: scipy.special.bdtr(at_most, worth, share)) + 1
     return (low * count // worth or None), (math.ceil(high * count / worth) if high <= worth else None)
 
 
@@ -132,5 +132,5 @@ def _independent_worth(sample: Sample, share: float) -> int:
         if found.half_width is None or found.mean is None:
             return 0
         if found.half_width:
-            worth = min(worth, found.mean * (1 - found.mean) * (ndtri(RISK / 2) / found.half_width) ** 2)
+            worth = min(worth, found.mean * (1 - found.mean) * (scipy.special.ndtri(RISK / 2) / found.half_width) ** 2)
     return int(worth)

@@ -174,7 +174,7 @@ class ReplicationResults:
 
     @cached_property
     def _notices(self) -> list[Notice]:
-        notices = self.study.notices + self.study.endings.notices(self.kept.values)
+        notices = self.study.all_notices + self.study.endings.notices(self.kept.values)
         notices += [
             *undefined_results(self.study, self.samples),
             *target_cautions(self.targets, self.samples, self.texts),

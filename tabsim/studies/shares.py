@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from tabsim.engine.floats import Floats
 from tabsim.studies.statistics import RISK
@@ -48,7 +48,9 @@ class Tally:
         """Of the share's 95% interval."""
         share, (alone, both, variance) = self.share(at), self._products[:, at]
         return float(
-            -ndtri(RISK / 2) * math.sqrt(max(alone - 2 * share * both + share**2 * variance, 0)) / self._sums[2, at]
+            -scipy.special.ndtri(RISK / 2)
+            * math.sqrt(max(alone - 2 * share * both + share**2 * variance, 0))
+            / self._sums[2, at]
         )
 
     def agreement(self, at: int) -> float | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from tabsim.engine.floats import Floats
 
@@ -104,7 +104,7 @@ def estimate(values: Floats, block: int = 1, risk: float = RISK) -> Estimate:
         if blocks < 2:
             return Estimate(count, undefined, blocks, mean * scale, sd * scale)
         error = math.sqrt(float(np.sum((totals - mean * counts) ** 2)) * blocks / (blocks - 1)) / count
-    half_width = float(stdtrit(blocks - 1, 1 - risk / 2)) * error * scale
+    half_width = float(scipy.special.stdtrit(blocks - 1, 1 - risk / 2)) * error * scale
     return Estimate(count, undefined, blocks, mean * scale, sd * scale, error * scale, half_width)
 
 

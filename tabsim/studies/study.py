@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,7 @@ class Study:
         self.block = BLOCK_SIZES[setting.sampling]
         self.endings = Endings(plan, self.settings)
         self.notices: list[Notice] = [*plan.source.notices, *self._cautions()]
-        self._has_run = False
+        self._first_policies: list[Settings] = []
         if not self.results and not any(subjects):
             mend = 'Add [results], with a line such as total = "SUM(x)", or name a column with --result.'
             raise TabsimError("the model has no results to report", mend)
@@ -75,10 +76,17 @@ class Study:
     ) -> list[Kept]:
         """For each policy, the results followed by the endings, and the pooled columns."""
         settings = [self.settings_of(policy) for policy in policies]
-        if not self._has_run:
-            self.notices += [notice for notice in early_near_ties(self.plan, settings) if notice not in self.notices]
-        self._has_run = True
+        self._first_policies = self._first_policies or settings
         return self.workers.run(settings, first, count, Wanted((*self.names, *self.endings.names), self.pooled), labels)
+
+    @property
+    def all_notices(self) -> list[Notice]:
+        """With those that take runs of their own to find, which waits until they are wanted."""
+        return self.notices + [notice for notice in self._near_ties if notice not in self.notices]
+
+    @cached_property
+    def _near_ties(self) -> list[Notice]:
+        return early_near_ties(self.plan, self._first_policies)
 
     def rare_event_caution(self, replications: int) -> list[Notice]:
         """A notice if so many are too few for some outcome that the model states."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from tabsim.engine.floats import Floats
 from tabsim.engine.growth import doubled
@@ -68,10 +68,10 @@ class Pairs:
     def mixture_exchanged(self, weights: Mapping[str, float]) -> Iterator[None]:
         """The same for one correlated number, whose normal score is a sum of those of some independent ones."""
         with self._changed([self._of(key) for key in weights]) as parts:
-            scores = [ndtri(part) for part in parts]
+            scores = [scipy.special.ndtri(part) for part in parts]
             mixed = sum((weight * score for weight, score in zip(weights.values(), scores)), np.zeros(1))
             for part, weight, score in zip(parts, weights.values(), scores):
-                part[:] = np.clip(ndtr(score + weight * (mixed[::-1] - mixed)), _MARGIN, 1 - _MARGIN)
+                part[:] = np.clip(scipy.special.ndtr(score + weight * (mixed[::-1] - mixed)), _MARGIN, 1 - _MARGIN)
             yield
 
     @contextmanager

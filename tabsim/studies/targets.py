@@ -4,7 +4,7 @@ import operator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincinv
+import scipy
 
 from tabsim.clock import to_days
 from tabsim.engine.floats import Floats
@@ -118,8 +118,8 @@ def chance_of(target: Target, sample: Sample, texts: Texts) -> Bounds:
     if sample.block > 1 or not 0 < min(passes, failures) < _RARE_BELOW:
         return chance_from(found)
     # Clopper and Pearson's interval.
-    low = float(betaincinv(passes, failures + 1, RISK / 2))
-    high = float(betaincinv(passes + 1, failures, 1 - RISK / 2))
+    low = float(scipy.special.betaincinv(passes, failures + 1, RISK / 2))
+    high = float(scipy.special.betaincinv(passes + 1, failures, 1 - RISK / 2))
     return Bounds(found.mean, low, high)
 
 

@@ -7,6 +7,7 @@ import os
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from importlib import import_module
 
 from tabsim import limits
 from tabsim.engine import compiled
@@ -106,8 +107,11 @@ class Workers:
             yield from (run_batch(self.plan, batch) for batch in batches)
 
     def _on_threads(self, batches: list[Batch]) -> Iterator[BatchResults]:
-        for plan in {plan_for(self.plan, batch.settings) for batch in batches}:
-            compiled.load(program_of(plan, lean=True), batches[0].effort)
+        with ThreadPoolExecutor(1) as spare_core:
+            # The statistics will need it, and the compiler leaves a core idle meanwhile.
+            spare_core.submit(import_module, "scipy.special")
+            for plan in {plan_for(self.plan, batch.settings) for batch in batches}:
+                compiled.load(program_of(plan, lean=True), batches[0].effort)
         most_at_once = limits.RUN_CELLS.most // len(Outcome(self.plan, batches[0].settings).memory.array)
         pool = ThreadPoolExecutor(min(self.threads, most_at_once))
         try:

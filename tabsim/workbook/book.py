@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,6 +24,7 @@ _MARK = "\x01"
 _MOST_HEIGHT, _MOST_WIDTH, _LONGEST_MESSAGE, _LONGEST_TITLE = 409, 255, 255, 250
 # Stands for no bound in a rule that needs two.
 _UNBOUNDED = 1e300
+_BLANK_XML = f' t="inlineStr"><is><t>{DASH}</t></is>'
 # Excel's number for A4.
 _PAPER = 9
 # In points: Excel's usual font, a title's row, and the space around a row's text.
@@ -90,6 +91,21 @@ class _StoredText(str):
 
 
 class _Worksheet(Worksheet):  # type: ignore[misc]
+    # Rows of XML that follow all the others.
+    last_rows: Callable[[], Iterable[str]] = tuple
+    last_row = 0
+    dim_rowmax: int
+
+    def _write_rows(self) -> None:
+        super()._write_rows()
+        self.fh.writelines(self.last_rows())
+
+    def _write_dimension(self) -> None:
+        """The extent of the cells is also where XlsxWriter stops looking for rows, so the last ones count only here."""
+        self.dim_rowmax, own = self.last_row or self.dim_rowmax, self.dim_rowmax
+        super()._write_dimension()
+        self.dim_rowmax = own
+
     def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
         """Our formulas are final. XlsxWriter's own rewriting is slow, and would reach into their quoted text."""
         return formula.removeprefix("{").removesuffix("}").removeprefix("=")
@@ -187,6 +203,22 @@ class Sheet:
         for row, value in enumerate(values, first):
             self.put(row, column, value, cell_format)
         return self.area(column, first, len(values))
+
+    def end_with_numbers(self, first: int, columns: Sequence[Sequence[Value]], formats: Sequence[Any]) -> None:
+        """Columns of numbers and blanks from column A, as the sheet's last rows. It is far faster than `values`."""
+        last = first + len(columns[0])
+        limits.SHEET_ROWS.check(last)
+
+        def rows() -> Iterator[str]:
+            cells = (
+                f'<c r="{letter(at)}{{0}}" s="{each._get_xf_index()}"{{{at + 1}}}</c>'
+                for at, each in enumerate(formats)
+            )
+            template = f'<row r="{{0}}">{"".join(cells)}</row>'
+            contents = ([_BLANK_XML if each is None else f"><v>{each!r}</v>" for each in column] for column in columns)
+            return map(template.format, range(first + 1, last + 1), *contents)
+
+        self.raw.last_rows, self.raw.last_row = rows, last - 1
 
     def formulas(self, first: int, column: int, pattern: str, values: Sequence[Value], cell_format: Any) -> Area:
         """One pattern down a column, with the value of each cell. In braces, it is an array formula."""

@@ -17,8 +17,10 @@ from tabsim.engine import compiled, costs
 from tabsim.engine.code import FAULTS, VALUES
 from tabsim.engine.compiling import batch, machine, statements
 from tabsim.engine.compiling.effort import Effort
+from tabsim.engine.drawing import SHORT_COLUMN
 from tabsim.engine.kept import Wanted
 from tabsim.engine.program import program_of
+from tabsim.engine.random_numbers import SAMPLINGS
 from tabsim.engine.runner import Outcome, simulate
 from tabsim.engine.settings import settings_for
 
@@ -67,7 +69,7 @@ def test_templates(name):
 def test_every_case_of_every_function(part, nothing_loaded):
     in_rows = split(IN_ROWS) + split(BEYOND_IRONCALC)
     model = model_of(in_rows[part::PARTS], split(IN_RESULTS)[part::PARTS])
-    for effort in (Effort.QUICK, Effort.MODERATE):
+    for effort in Effort:
         assert_same_at_both_speeds(model, effort)
 
 
@@ -101,11 +103,12 @@ def test_the_choice_of_speed_follows_the_job(nothing_loaded):
     assert not repays("RAND() + 1")
     assert repays("RAND() + 1", 1000)
     assert repays("PERT.INV(RAND(), 0, 1, 5)")
-    assert repays(" + ".join(["RAND()"] * 30), 2000, rows=1)
+    assert not repays(" + ".join(["RAND()"] * 30), 2000, rows=1)
+    assert repays(" + ".join(["RAND()"] * 30), 20_000, rows=1)
     plan = wide(100, 200)._plan
     settings = settings_for(plan)
     assert not costs.repays_compiling(plan, settings, 10)
-    assert [costs.best_effort(plan, settings, count) for count in (2000, 10**6)] == [Effort.QUICK, Effort.MODERATE]
+    assert [costs.best_effort(plan, settings, count) for count in (2000, 30_000, 10**6)] == list(Effort)
 
 
 def test_a_loop_is_compiled_again_only_for_more_effort_or_after_many_others(monkeypatch, nothing_loaded):
@@ -158,3 +161,15 @@ def test_a_large_job_compiles_itself():
     job = "import sys, tabsim; m = tabsim.Model(columns={'u': 'RAND()'}, results={'y': 'SUM(u)'});"
     job += "m.replicate(200, rows=100_000); print({'llvmlite', 'numba'} & set(sys.modules))"
     assert python(job) == "{'llvmlite'}\n"
+
+
+@pytest.mark.parametrize("sampling", SAMPLINGS)
+def test_a_column_draws_the_same_numbers_whether_short_or_long(sampling):
+    model = tabsim.Model(
+        rows=1, columns={"a": "RAND()", "b": "RAND()"}, results={"first": "INDEX(a, 1)", "third": "INDEX(b, 3)"}
+    )
+    short, long = (
+        model.replicate(200, rows=rows, seed=7, sampling=sampling).results for rows in (SHORT_COLUMN - 1, SHORT_COLUMN)
+    )
+    assert short.equals(long)
+    assert short["third"].nunique() == 200

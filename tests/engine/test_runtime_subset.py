@@ -14,7 +14,7 @@ from tabsim.engine.program import RUNTIME_MODULES
 
 # These share a module with the random generator, but generated code never calls them.
 PYTHON_ONLY = {"column_key", "fill_at_once", "fractions", "mixing_constants", "formula_states", "formula_fractions"}
-PYTHON_ONLY.add("fractions_of_many")
+PYTHON_ONLY |= {"fill_cells_at_once", "fractions_of_many"}
 
 RUNTIME = [
     function

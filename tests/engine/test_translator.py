@@ -43,7 +43,7 @@ def program(body):
 def assert_as_in_python(body):
     names = dict(NAMES)
     exec(program(body), names)
-    speeds, compared = [translated(program(body), effort) for effort in (Effort.QUICK, Effort.MODERATE)], 0
+    speeds, compared = [translated(program(body), effort) for effort in Effort], 0
     for x, y in itertools.product(NUMBERS, repeat=2):
         expected = [x, y, 0.0, 5.0, 6.0]
         try:

@@ -15,6 +15,7 @@ from engines import differences, in_libreoffice, needs_libreoffice
 from support import TEMPLATES
 
 import tabsim
+from tabsim.display import DASH
 from tabsim.reports.classes import classes_of
 from tabsim.reports.scales import axis_format
 from tabsim.workbook import manifest
@@ -166,3 +167,19 @@ def test_the_live_table_lines_its_digits_up_and_folds_its_spare_rows():
 def test_the_chart_of_a_long_and_wide_table_has_its_own_sheet():
     book = openpyxl.load_workbook(tabsim.load("harbor").run(rows=60).to_excel("long.xlsx"))
     assert not book["Simulation"]._charts and book["Charts"]._charts
+
+
+def test_many_stored_replications_read_back_exactly(tmp_path):
+    model = tabsim.Model(
+        parameters={"u": {"formula": "RAND()"}},
+        results={"tiny": "u * 1E-200", "some": "IF(u < 0.3, NA(), -u / 3)"},
+    )
+    found = model.replicate(700)
+    found.to_excel(tmp_path / "report.xlsx")
+    for is_streamed in (False, True):
+        sheet = openpyxl.load_workbook(tmp_path / "report.xlsx", read_only=is_streamed)["Replications"]
+        rows = list(sheet.iter_rows())[-700:]
+        assert [row[0].value for row in rows] == list(range(1, 701))
+        assert [row[1].value for row in rows] == found.results["tiny"].tolist()
+        assert [row[2].value for row in rows] == [DASH if np.isnan(each) else each for each in found.results["some"]]
+        assert {row[2].number_format for row in rows} == {"0.000"}

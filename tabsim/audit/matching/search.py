@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations, pairwise
-from math import comb
+from math import comb, inf
 
 from tabsim.audit.evaluation.figures import Figure, nominal, slack
 from tabsim.audit.judging.checking import Reading
@@ -16,6 +16,8 @@ from tabsim.reading.entries import Entry
 # An input earns nothing until a column that depends on it is matched, so many more are kept, on credit.
 _BEAM, _INPUT_BEAM = 12, 60
 _INPUT_CREDIT = 2 * INPUT_COST
+# A first search follows only what is within this share of one column's score of the lead.
+_NEAR_THE_LEAD = 0.25
 # A few seconds of work.
 _MOST_CELLS_TRIED = 400_000
 _MOST_EQUALS, _MOST_IN_ORDER = 4, 60
@@ -34,16 +36,30 @@ class Search:
 
     def best(self, fixed: Assignment) -> list[Assignment]:
         """The best assignment that includes `fixed`, and its equals."""
-        beam = [fixed]
-        for column in self._order():
-            if column.key not in fixed and column.key not in self.free:
-                beam = self._grown(beam, column)
+        beam = self._beam(fixed, _NEAR_THE_LEAD * len(self.scorer.rows))
+        if not self._is_flawless(beam[0]):
+            beam = self._beam(fixed, inf)
         beam += [columns for columns in self._in_order(fixed) if columns not in beam]
         beam = self._ranked(beam, 0)
         while better := self._improved(beam[0], fixed):
             beam.insert(0, better)
         beam = beam[:_MOST_EQUALS]
         return [columns for columns in beam if self._score(columns) > self._score(beam[0]) - _TIE]
+
+    def _beam(self, fixed: Assignment, behind: float) -> list[Assignment]:
+        """Only those are grown that score no more than so far `behind` the best."""
+        beam = [fixed]
+        for column in self._order():
+            if column.key not in fixed and column.key not in self.free:
+                beam = self._grown(beam, column)
+                least = self._score(beam[0]) - behind
+                beam = [columns for columns in beam if self._score(columns) >= least]
+        return beam
+
+    def _is_flawless(self, columns: Assignment) -> bool:
+        """Whether it places all their columns, and finds no cell wrong."""
+        is_whole = all(at in columns.values() or not self._filled(at) for at in self.priors.theirs)
+        return is_whole and all(self.scorer.fit(key, columns, self.free).share == 1 for key in columns)
 
     def _score(self, columns: Assignment) -> float:
         return self.scorer.score(columns, self.free)

@@ -18,6 +18,8 @@ FEWEST_ROWS = 6
 _DOUBT_BITS, _ERROR_BITS, _DECISION_BITS = -PATCH_BITS, 3.0, 5.0
 # A rule that reads no other column, such as one that adds 30 in each row, must save this much.
 _ON_ITS_OWN_BITS = 40.0
+# So many rules that break in one row show a case that the other rows lack, and not as many slips.
+_SLIPS_OF_A_CASE = 3
 _LONGEST_LEAD, _FEW_ROWS = 4, 4
 
 
@@ -36,6 +38,7 @@ def gravity_of(solved: Solved, slip: Slip) -> Literal["error", "doubt"] | None:
         and table.count >= FEWEST_ROWS
         and (bool(read) or (rule.gain > _ON_ITS_OWN_BITS and not _searches_above(rule.formula.node)))
         and sum(each.rule is rule for each in solved.checker.slips) <= most_slips
+        and sum(each.row == slip.row for each in solved.checker.slips) < _SLIPS_OF_A_CASE
         and all(law.source != "template" for law in rule.formula.laws)
         and (bool(slip.witnesses) or not _may_have_a_reason(solved, slip))
     )

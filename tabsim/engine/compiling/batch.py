@@ -1,7 +1,7 @@
 """The `batch` function of a generated program, as machine code."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from tabsim.engine import random_numbers
@@ -13,8 +13,12 @@ from tabsim.engine.compiling.module import Module, functions_in
 from tabsim.engine.compiling.primitives import Primitive
 from tabsim.engine.compiling.values import FLOATS, INT, INTS, MATRIX, NOTHING, UNSIGNED, UNSIGNEDS, Value
 
-_BATCH_PARAMETERS = [FLOATS, INTS, INTS, UNSIGNEDS, INT, INT, INTS, MATRIX, INTS, MATRIX]
-_FILL_PARAMETERS = [FLOATS, UNSIGNED, INT, INT]
+_DRAWING = [INTS, UNSIGNEDS, INTS, UNSIGNEDS, UNSIGNEDS, FLOATS, MATRIX]
+_BATCH_PARAMETERS = [FLOATS, INTS, *_DRAWING, INT, INT, INTS, MATRIX]
+_GENERATORS = {
+    "fill": (random_numbers.fill_by_rows, [FLOATS, UNSIGNED, INT, INT]),
+    "fill_cells": (random_numbers.fill_by_cells, [FLOATS, UNSIGNEDS, UNSIGNEDS, INT, INT]),
+}
 
 
 class CompiledBatch:
@@ -24,7 +28,8 @@ class CompiledBatch:
         self.effort = effort
         self._methods: list[Method] = []
         module = Module()
-        names = {**names, "fill": Primitive(_write_fill), "texts": StandIn(module, self._methods)}
+        generators = {name: Primitive(partial(_write_generator_call, name)) for name in _GENERATORS}
+        names = {**names, **generators, "texts": StandIn(module, self._methods)}
         module.export_entry(functions_in(source, names)["batch"], _BATCH_PARAMETERS)
         self._entry = Linked([_generator_code(), object_code(module.text(), effort)], _BATCH_PARAMETERS)
 
@@ -34,14 +39,15 @@ class CompiledBatch:
             return self._entry(host.memory, *arguments)
 
 
-def _write_fill(builder: Builder, *arguments: Value) -> Value:
-    passed = [builder.convert(*pair) for pair in zip(arguments, _FILL_PARAMETERS, strict=True)]
-    return builder.call_outside(NOTHING, "fill", [HOST, *passed])
+def _write_generator_call(name: str, builder: Builder, *arguments: Value) -> Value:
+    passed = [builder.convert(*pair) for pair in zip(arguments, _GENERATORS[name][1], strict=True)]
+    return builder.call_outside(NOTHING, name, [HOST, *passed])
 
 
 @cache
 def _generator_code() -> bytes:
     """The random generator is the same for every model, and repays the full effort with vector instructions."""
     module = Module()
-    module.export("fill", random_numbers.fill_by_rows, _FILL_PARAMETERS)
+    for name, (function, parameters) in _GENERATORS.items():
+        module.export(name, function, parameters)
     return object_code(module.text(), Effort.FULL)

@@ -32,6 +32,7 @@ _CONVERSIONS = {
     (UNSIGNED, INT): "bitcast",
     (UNSIGNED, FLOAT): "uitofp",
 }
+_RARELY = ', !prof !{!"branch_weights", i32 1, i32 100000}'
 
 
 @dataclass
@@ -104,9 +105,9 @@ class Builder:
         """End the current block, unless it has ended."""
         self._end(f"br label %{target.label}")
 
-    def branch(self, test: Value, yes: Block, no: Block) -> None:
-        """End the current block by the truth of a value."""
-        self._end(f"br {self.truth(test)}, label %{yes.label}, label %{no.label}")
+    def branch(self, test: Value, yes: Block, no: Block, is_rare: bool = False) -> None:
+        """End the current block by the truth of a value. What `is_rare` is kept out of the usual path's way."""
+        self._end(f"br {self.truth(test)}, label %{yes.label}, label %{no.label}{_RARELY if is_rare else ''}")
 
     def give(self, result: Value) -> None:
         """Return from the function."""
@@ -158,10 +159,10 @@ class Builder:
         result = wider(yes.type, no.type)
         return self.let(result, f"select {self.truth(test)}, {self.convert(yes, result)}, {self.convert(no, result)}")
 
-    def choose(self, test: Value, yes: Callable[[], Value], no: Callable[[], Value]) -> Value:
+    def choose(self, test: Value, yes: Callable[[], Value], no: Callable[[], Value], is_rare: bool = False) -> Value:
         """One of two values, of which only the chosen one is worked out."""
         starts, after = (self.new_block(), self.new_block()), self.new_block()
-        self.branch(test, *starts)
+        self.branch(test, *starts, is_rare)
         values, ends = [], []
         for start, work_out in zip(starts, (yes, no)):
             self.block = start

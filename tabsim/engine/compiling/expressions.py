@@ -150,6 +150,8 @@ class Expressions:
 
     def _conditional(self, node: ast.IfExp) -> Value:
         test = self.value(node.test)
+        if is_fault(node.test):
+            return self.builder.choose(test, lambda: self.value(node.body), lambda: self.value(node.orelse), True)
         if _is_plain(node.body) and _is_plain(node.orelse):
             return self.builder.select(test, self.value(node.body), self.value(node.orelse))
         return self.builder.choose(test, lambda: self.value(node.body), lambda: self.value(node.orelse))
@@ -196,6 +198,13 @@ class Expressions:
         return self._write_call(self.builder, _SUBSTITUTES.get(function, function), arguments)
 
 
+def is_fault(node: ast.expr) -> bool:
+    """Whether it is the variable in which generated code notes a failure. Those are rare."""
+    return isinstance(node, ast.Name) and node.id == "fault"
+
+
 def _is_plain(node: ast.expr) -> bool:
     """Whether an expression is harmless to work out when it is not wanted. Code with fewer branches compiles sooner."""
+    if isinstance(node, ast.Compare):
+        return all(map(_is_plain, (node.left, *node.comparators)))
     return isinstance(node, ast.Name | ast.Constant)

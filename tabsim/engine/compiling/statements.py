@@ -9,7 +9,7 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from tabsim.engine.compiling.builder import Block, Builder
-from tabsim.engine.compiling.expressions import Context, Expressions
+from tabsim.engine.compiling.expressions import Context, Expressions, is_fault
 from tabsim.engine.compiling.operators import compare
 from tabsim.engine.compiling.values import INT, OutsideSubsetError, Value, literal
 from tabsim.engine.compiling.variables import FRAME, Scope, Variables
@@ -179,7 +179,7 @@ class Statements:
         while len(rest) == 1 and isinstance(case := rest[0], ast.If):
             yes = builder.new_block()
             no = builder.new_block() if case.orelse else after
-            builder.branch(self._expressions.value(case.test), yes, no)
+            builder.branch(self._expressions.value(case.test), yes, no, _is_a_check(case))
             builder.block = yes
             branches.append(self._write_branch(case.body, after))
             builder.block, rest = no, case.orelse
@@ -241,6 +241,17 @@ class Statements:
             case ast.Call(ast.Name("range"), [start, stop, step]):
                 return value(start), value(stop), int(self._expressions.constant(step))
         raise OutsideSubsetError(f"a for loop cannot run over {ast.unparse(node)}")
+
+
+def _is_a_check(node: ast.If) -> bool:
+    """Whether it notes a failure or ends the run with one, or else ends in such a check."""
+    match node.body:
+        case [ast.Assign([target])]:
+            return is_fault(target)
+        case [ast.Assign(), ast.Return(None)]:
+            return True
+    last = node.body[-1]
+    return isinstance(last, ast.If) and not (node.orelse or last.orelse) and _is_a_check(last)
 
 
 def _lines(first: ast.stmt, last: ast.stmt) -> int:

@@ -117,8 +117,9 @@ class Emitter:
     def unless_error(self, value: str, name: str, node: Node) -> str:
         """A value that `node` has read from a column or a quantity. It fails if that keeps an error."""
         if name in self.plan.fallible:
-            self.fail(values.error_test(value, is_not_available=True), node, Cause.READS_UNAVAILABLE)
-            self.fail(values.error_test(value, is_not_available=False), node, Cause.READS_ERROR)
+            with self.code.block(f"if {values.text_test(value)}"):
+                self.fail(values.error_test(value, is_not_available=True), node, Cause.READS_UNAVAILABLE)
+                self.fail(values.error_test(value, is_not_available=False), node, Cause.READS_ERROR)
         return value
 
     def kept_if_failed(self, node: Node) -> str:

@@ -40,7 +40,8 @@ def addition(emitter: Emitter, node: Call) -> str:
         tie, most = 10.0**-balances.TIE_DIGITS, f"max({balances.MOST_SWEPT}, min({TIE} * abs({a}), 1.0))"
     fits = values.number_test(f"abs({result})")
     # One chained comparison, `if not tie * abs(a) <= abs(sum) < limit`, lets nearly every sum pass both checks.
-    with code.block(f"if not {tie} * abs({a}) <= {fits}"):
+    # So does an exact 0, which waits and stocks often are.
+    with code.block(f"if not ({tie} * abs({a}) <= {fits} or {result} == 0.0)"):
         code.add(f"if abs({result}) < {most}: {result} = 0.0")
         emitter.fail(f"not {fits}", node, Cause.OVERFLOW)
     return result

@@ -34,7 +34,7 @@ class Statistic:
 
 
 # A sum keeps its negative terms in b, to tell a total that has come back to 0 from one that is merely small.
-_ADDING = ("{a} += {v}", "if {v} < 0.0: {b} += {v}")
+_ADDING = ("{a} += {v}", "{b} += {v} if {v} < 0.0 else 0.0")
 _NET = "net({a}, {b}) if {b} else {a}"
 # Welford's method: a is the mean, and b the sum of squares about it.
 _WELFORD = ("{d} = {v} - {a}", "{a} += {d} / {n}", "{b} += {d} * ({v} - {a})")
