@@ -30,6 +30,7 @@ _MOST_WHOLE_FIGURES = 400
 _COMMAS_FROM = 10_000
 # More decimals than this are not read.
 MOST_PLACES = 8
+SCIENTIFIC = "0.00E+00"
 
 
 def plain(value: Value, digits: int = 10) -> str:
@@ -149,7 +150,7 @@ def fitting_format(values: Iterable[Value], significant: int = 3, exact_places: 
     if not sizes:
         return "General"
     if not _SMALLEST_IN_A_COLUMN <= sizes[-1] < _LARGEST_IN_FULL:
-        return "0.00E+00"
+        return SCIENTIFIC
     whole = "#,##0" if sizes[-1] >= _COMMAS_FROM else "0"
     places = _exact_places(sizes, exact_places)
     if places is None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from tabsim.clock import CLOCK, TIME, shows_dates
-from tabsim.display import MOST_PLACES, Value, decimals_shown, figure, fitting_format, shown
+from tabsim.display import MOST_PLACES, SCIENTIFIC, Value, decimals_shown, figure, fitting_format, shown
 from tabsim.engine.floats import Floats
 from tabsim.reports.blocks import FIRST_DATA_ROW, Block, data_sheet
 from tabsim.reports.scales import currency_of
@@ -24,6 +24,8 @@ def format_for(found: Estimate, own: str = "") -> str:
         return own
     if not found.half_width:
         return own or fitting_format([found.mean], 4, 2)
+    if fitting_format([found.mean, found.half_width]) == SCIENTIFIC:
+        return SCIENTIFIC
     is_percentage = "%" in own
     half_width = found.half_width * 100 if is_percentage else found.half_width
     places = min(MOST_PLACES, 1 - math.floor(math.log10(half_width)))

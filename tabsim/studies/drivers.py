@@ -1,16 +1,20 @@
 """What drives each result: every random input's share of its variance."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tabsim import limits
+from tabsim.engine.compiled import calls_python
 from tabsim.engine.costs import repays_compiling
 from tabsim.engine.floats import Floats
 from tabsim.engine.kept import Kept, Wanted, widened
+from tabsim.engine.program import program_of
 from tabsim.engine.settings import Settings, whole_number
 from tabsim.errors import TabsimError
 from tabsim.language.nodes import Scalar
@@ -25,6 +29,9 @@ from tabsim.studies.swapping import Pairs, TooShort
 _USUAL_CELLS, _MOST_CELLS = 30_000_000, 400_000_000
 _FEWEST_PAIRS, _USUAL_PAIRS, _MOST_PAIRS = 100, 400, 40_000
 _CELLS_AT_ONCE = 500_000
+# Making a text that is new calls Python, and takes as long as so many cells.
+_CELLS_A_NEW_TEXT = 300
+_ROWS_OF_A_TRIAL = 5000
 # How well a result must agree with an input to go up with it: with one value, and with one that is only a guide to
 # the input, as the mean of its rows is.
 _AGREES, _AGREES_ROUGHLY = 0.9, 0.25
@@ -123,7 +130,21 @@ class _Finder:
         self.parts = list(self._parts([each for each in inputs if each.row is None or each.row < rows]))
 
     def cells_a_run(self, settings: Settings) -> int:
-        return len(self.plan.quantities) + sum(settings.capacities[each.table] for each in self.plan.columns.values())
+        cells = sum(settings.capacities[each.table] for each in self.plan.columns.values())
+        return len(self.plan.quantities) + cells + self._cells_for_texts
+
+    @cached_property
+    def _cells_for_texts(self) -> int:
+        """Texts that repeat cost little, and only a trial shows whether they do."""
+        if not calls_python(program_of(self.plan, lean=True)):
+            return 0
+        settings = self.study.settings
+        count = min(max(_ROWS_OF_A_TRIAL // sum(settings.capacities.values(), 1), 1), _FEWEST_PAIRS)
+        trial = Pairs(self.plan, settings, 1, count, repays_compiling(self.plan, settings, 2 * count))
+        # The runs proper deal with both.
+        with suppress(TooShort, TabsimError):
+            trial.run(Wanted())
+        return int(trial.texts_a_run * _CELLS_A_NEW_TEXT)
 
     def _parts(self, inputs: list[Input]) -> Iterator[_Part]:
         mixtures = list(self.plan.recipe.mixtures.values())

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from tabsim.engine.floats import Floats
-from tabsim.studies.statistics import RISK
+from tabsim.studies.statistics import RISK, safe_scale
 
 
 class Tally:
@@ -16,13 +16,19 @@ class Tally:
         # Of what it explains alone, what it has any part in, and the variance; and the products of the first and last.
         self._sums, self._products = np.zeros((2, 3, results))
         self._with_it, self._moved = np.zeros((2, results))
+        # Set by the first values that are not 0. Shares are ratios, so it cancels out.
+        self._scales = np.zeros(results)
 
     def add(self, at: slice, plain: Floats, exchanged: Floats, rise: Floats) -> None:
         """The results at these places, before and after the input is exchanged, and how far that raised it.
 
         Their axes are the run of a pair, the pair, the row of a pooled column, and the result. `rise` lacks the first.
         """
-        (a, b), (a_changed, b_changed) = plain, exchanged
+        scales = self._scales[at]
+        if not scales.all():
+            largest = np.nanmax(np.abs([plain, exchanged]), axis=(0, 1, 2, 3), initial=0.0).tolist()
+            scales[:] = [scale or (safe_scale(size) if size else 0.0) for scale, size in zip(scales, largest)]
+        (a, b), (a_changed, b_changed) = (each / np.where(scales, scales, 1.0) for each in (plain, exchanged))
         one, other = a_changed - a, b - b_changed
         terms = np.array([2 * one * other, one**2 + other**2, (a - b) ** 2 + (a_changed - b_changed) ** 2])
         alone, any_part, variance = np.where(np.isnan(terms).any(axis=0), 0.0, terms).sum(axis=2)

@@ -15,8 +15,8 @@ RISK = 0.05
 SAME_WITHIN = 1e-12
 """Figures that differ by less than this share of their size differ only by rounding."""
 
-# Larger values are scaled down first, so that their squares cannot overflow.
-_LARGEST_UNSCALED = 1e100
+# Values beyond this size, or its inverse, are scaled first, so that their fourth powers neither overflow nor vanish.
+_LARGEST_UNSCALED = 1e50
 
 
 class Bounds(NamedTuple):
@@ -87,6 +87,11 @@ def skewness(values: Floats, block: int = 1) -> float:
     return float(np.mean(scaled**3) / np.mean(scaled**2) ** 1.5)
 
 
+def safe_scale(largest: float) -> float:
+    """What to divide values by before raising them to a power. It is 1 unless the largest is extreme."""
+    return largest if largest > _LARGEST_UNSCALED or 0 < largest < 1 / _LARGEST_UNSCALED else 1.0
+
+
 def estimate(values: Floats, block: int = 1, risk: float = RISK) -> Estimate:
     """NaN is an undefined value. Replications within a block depend on each other, so the blocks are the sample."""
     missing = np.isnan(values)
@@ -94,8 +99,7 @@ def estimate(values: Floats, block: int = 1, risk: float = RISK) -> Estimate:
     count, undefined = len(defined), len(values) - len(defined)
     if count < 2 or defined.min() == defined.max():
         return _without_spread(defined, undefined, int(np.count_nonzero(block_sums(values, block)[1])))
-    largest = float(np.abs(defined).max())
-    scale = largest if largest > _LARGEST_UNSCALED else 1.0
+    scale = safe_scale(float(np.abs(defined).max()))
     mean, sd = float(np.mean(defined / scale)), float(np.std(defined / scale, ddof=1))
     blocks, error = count, sd / math.sqrt(count)
     if block > 1:

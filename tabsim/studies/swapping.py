@@ -42,6 +42,11 @@ class Pairs:
             drawn = fractions_of_many(settings.seed, each.seed_name, lengths[each.key], 2 * first - 1, 2 * count)
             self._fractions[:, :, self._places[each.key]] = drawn.reshape(count, 2, -1).swapaxes(0, 1)
 
+    @property
+    def texts_a_run(self) -> float:
+        """How many new texts a run has made so far, on average."""
+        return (len(self._outcome.texts.codes) - len(self._outcome.plan.texts.codes)) / (2 * self._count)
+
     def run(self, wanted: Wanted) -> Kept:
         """Both runs of each pair, on their fractions as they now stand."""
         outcome, fractions = self._outcome, self._fractions.reshape(2 * self._count, -1)

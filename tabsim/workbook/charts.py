@@ -102,6 +102,9 @@ class _Plot:
         title = self.chart.title or self.usual_title()
         if self.shown_rows < self.layout.outcome.count(self.table):
             return f"{title} (first {self.shown_rows:,} rows)"
+        if self.shown_rows < min(self.place.capacity, _MOST_TIMELINE_ROWS):
+            # An edit in the workbook may bring more rows than the chart has.
+            return f"{title} (up to row {self.shown_rows})"
         return title
 
     def label(self, key: str) -> str:
@@ -290,7 +293,7 @@ class _Timeline(_Plot):
         return "Waiting and service"
 
     def make(self) -> Any:
-        rows = min(_MOST_TIMELINE_ROWS, self.shown_rows)
+        rows = min(_MOST_TIMELINE_ROWS, self.place.capacity)
         made = look.new_chart(self.layout.book, "bar", "stacked", legend=True)
         arrival, start, end = (self.data.beside(self.area(key, rows)) for key in self.chart.stages)
         numbers = self.area("", rows)
@@ -303,6 +306,10 @@ class _Timeline(_Plot):
             shown = ""
         waiting = self.data.add("Waiting", f"=IF({is_complete},{start}-{arrival},0)", lengths[1], shown)
         served = self.data.add("Being served", f"=IF({is_complete},{end}-{start},0)", lengths[2], shown)
+        # The working goes on under the rows that are folded away, for whoever unfolds them and extends the chart.
+        numbers, before, waiting, served = (
+            area._replace(last=area.first + self.shown_rows - 1) for area in (numbers, before, waiting, served)
+        )
         # The unseen first bar has no name, because programs differ on which legend entry a deletion means.
         look.add_series(made, " ", numbers, before, fill={"none": True}, border={"none": True}, gap=_TIMELINE_GAP)
         look.add_series(made, "Waiting", numbers, waiting, **look.bars(1, _TIMELINE_GAP))

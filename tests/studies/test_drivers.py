@@ -114,3 +114,22 @@ def test_the_report_says_why_there_are_none():
     model = single_cells("a + b", a=NORMAL, b=NORMAL)
     assert "Too few replications" in repr(model.replicate(10))
     assert model.replicate(drivers=0).drivers.empty
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("size", [1e-200, 1e100, 1e200])
+def test_the_size_of_a_result_changes_neither_its_spread_nor_its_shares(size):
+    plain, scaled = (single_cells(f"(u + 2 * v) * {factor}", u="RAND()", v="RAND()") for factor in (1, size))
+    found = scaled.replicate(1000)
+    assert found.summary.loc["y", "sd"] / size == pytest.approx(plain.replicate(1000).summary.loc["y", "sd"])
+    assert shares(drivers(scaled, 1000)[0]) == pytest.approx(shares(drivers(plain, 1000)[0]))
+    assert max(map(len, repr(found).split())) < 20
+
+
+def test_texts_that_seldom_repeat_get_fewer_pairs():
+    def pairs(most):
+        columns = {"name": f'"ID" & RANDBETWEEN(1, {most})', "rises": 'N(name > PREV(name, "a"))'}
+        model = tabsim.Model(rows=20, columns=columns, results={"y": "SUM(rises)"})
+        return model.replicate(1000).to_dict()["driver_pairs"]
+
+    assert pairs(99_999_999) < pairs(9) == 2000

@@ -179,7 +179,10 @@ def test_an_edit_in_the_workbook_gives_what_tabsim_gives_for_it(engine):
         assert not after.table.equals(before.table)
         edited.append(f"{n}.xlsx")
         expected.append(after.to_excel(f"{n}-expected.xlsx"))
-    assert differences(engine, edited, expected) == []
+    # Only a later closing time brings rows that were folded away, and the edited workbook must then say so.
+    [(book, cell, usual, warning)] = differences(engine, edited, expected)
+    assert (book, cell, usual) == ("1.xlsx", ("Simulation", 3, 1), None)
+    assert warning.startswith("The table now goes on in folded rows.")
 
 
 @each_engine

@@ -52,7 +52,10 @@ def assert_excel_would_open(path):
                 for sheet, cells in re.findall(r"<c:f>'?([^<]*?)'?!([^<]*)</c:f>", series):
                     left, top, right, bottom = range_boundaries(cells)
                     assert left == right
-                    assert book[sheet.replace("&amp;", "&")].cell(bottom, left).value is not None
+                    page = book[sheet.replace("&amp;", "&")]
+                    is_filled = [page.cell(row, left).value is not None for row in range(top, bottom + 1)]
+                    # A marker, which hangs a line from one point, has only that.
+                    assert is_filled[-1] or ("<c:errBars>" in series and sum(is_filled) == 1)
                     lengths.add(bottom - top)
                 assert len(lengths) == 1
     return book

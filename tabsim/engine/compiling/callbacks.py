@@ -70,7 +70,8 @@ class Host:
     def __enter__(self) -> "Host":
         if self._methods:
             self._callback = callback = _Callback(self._answer)
-            self.memory.view(np.uintp)[_CALLBACK] = ctypes.cast(callback, ctypes.c_void_p).value or 0
+            # `ctypes.cast` would make a cycle, which keeps the run's texts in memory.
+            self.memory.view(np.uintp)[_CALLBACK] = ctypes.c_void_p.from_buffer(callback).value or 0
         return self
 
     def __exit__(self, *_: object) -> None:
