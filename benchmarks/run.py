@@ -113,6 +113,8 @@ def compiled_speed():
         tracemalloc.stop()
         return most
 
+    # So long a job compiles the loop again with more effort, and the compiler's memory is no part of this measure.
+    model.replicate(50_000, rows=1_000, seed=1)
     few, many = peak(1_000, 1_000), peak(50_000, 1_000)
     report(
         "Memory added by 49,000 more replications, against their results",
