@@ -207,7 +207,7 @@ class _Finder:
         rises = values[0] - values[1]
         overall = np.where(np.isnan(rises).all(axis=1), np.nan, np.nansum(rises, axis=1))[:, None, None]
         if self.single:
-            part.tally.add(slice(len(self.single)), self._singles(plain), self._singles(exchanged), overall)
+            part.tally.add(slice(len(self.single)), self._singles(plain), self._singles(exchanged), (overall, overall))
         for at, name in enumerate(self.names[len(self.single) :], len(self.single)):
             before, after = (numbers_in(self.study.sample(each, name).codes) for each in (plain, exchanged))
             rows = max(before.shape[1], after.shape[1])
@@ -215,8 +215,9 @@ class _Finder:
             is_by_row = own and own.table == self.plan.columns[name].table and first.row is None
             skipped = exchanged.cells[name].shape[1] - after.shape[1]
             rise = widened(rises[:, max(skipped, 0) :], rows)[:, :, None] if is_by_row else overall
+            above = np.pad(rise[:, :-1], ((0, 0), (1, 0), (0, 0))) if is_by_row else overall
             before, after = (_in_pairs(widened(each, rows))[..., None] for each in (before, after))
-            part.tally.add(slice(at, at + 1), before, after, rise)
+            part.tally.add(slice(at, at + 1), before, after, (rise, above))
 
     def _singles(self, kept: Kept) -> Floats:
         codes = np.column_stack([self.study.sample(kept, name).codes for name in self.single])

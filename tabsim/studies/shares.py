@@ -15,14 +15,15 @@ class Tally:
     def __init__(self, results: int) -> None:
         # Of what it explains alone, what it has any part in, and the variance; and the products of the first and last.
         self._sums, self._products = np.zeros((2, 3, results))
-        self._with_it, self._moved = np.zeros((2, results))
+        self._with_it, self._moved = np.zeros((2, 2, results))
         # Set by the first values that are not 0. Shares are ratios, so it cancels out.
         self._scales = np.zeros(results)
 
-    def add(self, at: slice, plain: Floats, exchanged: Floats, rise: Floats) -> None:
+    def add(self, at: slice, plain: Floats, exchanged: Floats, rises: tuple[Floats, Floats]) -> None:
         """The results at these places, before and after the input is exchanged, and how far that raised it.
 
-        Their axes are the run of a pair, the pair, the row of a pooled column, and the result. `rise` lacks the first.
+        Their axes are the run of a pair, the pair, the row of a pooled column, and the result. `rises` lack the
+        first. They are in the result's own row and in the row above, since a service delays the next customer.
         """
         scales = self._scales[at]
         if not scales.all():
@@ -34,9 +35,10 @@ class Tally:
         alone, any_part, variance = np.where(np.isnan(terms).any(axis=0), 0.0, terms).sum(axis=2)
         self._sums[:, at] += [each.sum(axis=0) for each in (alone, any_part, variance)]
         self._products[:, at] += [each.sum(axis=0) for each in (alone**2, alone * variance, variance**2)]
-        moved = (one + other) * np.sign(rise)
-        self._with_it[at] += np.nansum(moved, axis=(0, 1))
-        self._moved[at] += np.nansum(np.abs(moved), axis=(0, 1))
+        for rows_back, rise in enumerate(rises):
+            moved = (one + other) * np.sign(rise)
+            self._with_it[rows_back, at] += np.nansum(moved, axis=(0, 1))
+            self._moved[rows_back, at] += np.nansum(np.abs(moved), axis=(0, 1))
 
     def varies(self, at: int) -> bool:
         """Whether a result differed between any two runs."""
@@ -61,7 +63,8 @@ class Tally:
 
     def agreement(self, at: int) -> float | None:
         """From 1 if the result always moves with the input, to -1 if always against it. None if that is no number."""
-        return float(self._with_it[at] / self._moved[at]) if self._moved[at] else None
+        found = [float(net / moved) for net, moved in zip(self._with_it[:, at], self._moved[:, at]) if moved]
+        return max(found, key=abs, default=None)
 
 
 def interactions(tallies: list[Tally], at: int) -> float:

@@ -127,7 +127,7 @@ def test_stored_values_show_another_programs_rules(cli):
         ({"A1": 3}, [], "it has no formulas"),
         ({"A1": "=RAND()", "CB_DATA_!A1": "x"}, [], "Crystal Ball"),
         (QUEUE, ["--result", "S!Z9"], "S!Z9: it is empty"),
-        (QUEUE, ["--result", "S!G8:G17"], "is 10 cells, and one is needed"),
+        (QUEUE, ["--result", "S!F8:G12"], "is 10 cells, and one is needed"),
         (QUEUE, ["--result", "T!B19"], "it has no sheet 'T'"),
         (QUEUE, ["--result", "cost_of_wating"], "Did you mean cost_of_waiting?"),
         (QUEUE, ["--result", "B20", "--set", "F1=2"], "no result reads F1"),

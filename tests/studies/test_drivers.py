@@ -133,3 +133,13 @@ def test_texts_that_seldom_repeat_get_fewer_pairs():
         return model.replicate(1000).to_dict()["driver_pairs"]
 
     assert pairs(99_999_999) < pairs(9) == 2000
+
+
+def test_an_input_that_acts_on_the_next_row_has_a_direction():
+    columns = {"service": "RANDBETWEEN(3, 5)", "gap": "RANDBETWEEN(2, 7)"}
+    columns["wait"] = "MAX(0, PREV(wait) + PREV(service) - gap)"
+    model = tabsim.Model(rows=10, columns=columns, results={"total": "SUM(wait)"})
+    pooled, total = drivers(model, 1000, "wait", result="wait")[0], drivers(model, 1000, "total")[0]
+    directions = {name: each["direction"] for name, each in pooled.items()}
+    assert directions == {name: each["direction"] for name, each in total.items()}
+    assert directions["service"] != directions["gap"]
