@@ -198,3 +198,12 @@ def test_a_mangled_table_gives_a_report_or_a_message(seed):
             each[at] = scrap
     for command in ("audit", "import"):
         assert main([command, saved(rows)]) in (0, 1, 2)
+
+
+def test_a_cap_that_one_row_reaches_is_no_error(tmp_path):
+    lines = ["Day,RN,Demand,Sold,Left,Revenue,Storage cost,Profit"]
+    for day, (number, demand) in enumerate([(14, 6), (47, 9), (83, 15), (22, 6), (65, 12), (39, 9)], 1):
+        sold = min(demand, 12)
+        lines.append(f"{day},{number},{demand},{sold},{12 - sold},{7 * sold},{24 - 2 * sold},{9 * sold - 24}")
+    (path := tmp_path / "stall.csv").write_text("\n".join(lines))
+    assert not tabsim.audit_file(path).errors

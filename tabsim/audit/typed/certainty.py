@@ -40,7 +40,7 @@ def gravity_of(solved: Solved, slip: Slip) -> Literal["error", "doubt"] | None:
         and sum(each.rule is rule for each in solved.checker.slips) <= most_slips
         and sum(each.row == slip.row for each in solved.checker.slips) < _SLIPS_OF_A_CASE
         and all(law.source != "template" for law in rule.formula.laws)
-        and (bool(slip.witnesses) or not _may_have_a_reason(solved, slip))
+        and not (_may_meet_a_cap(slip) if slip.witnesses else _may_have_a_reason(solved, slip))
     )
     return "error" if is_sure else "doubt"
 
@@ -56,6 +56,14 @@ def _undoes_a_rounded_division(slip: Slip) -> bool:
 
 def _searches_above(node: Node) -> bool:
     return any(is_call(each, "ABOVE") for each in walk(node))
+
+
+def _may_meet_a_cap(slip: Slip) -> bool:
+    """Whether the cell alone goes beyond the others, and its one reader stopped at their end, as sales do at stock."""
+    if len(slip.witnesses) > 1 or slip.column.labels or not isinstance(slip.expected, float):
+        return False
+    typed, others = slip.column.values[slip.row], np.delete(slip.column.values, slip.row)
+    return bool(typed > slip.expected >= np.fmax.reduce(others) or typed < slip.expected <= np.fmin.reduce(others))
 
 
 def _may_have_a_reason(solved: Solved, slip: Slip) -> bool:
