@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from tabsim import limits
 from tabsim.engine.kept import Kept
 from tabsim.errors import TabsimError
 from tabsim.notices import Notice
@@ -71,6 +72,7 @@ def run_to_precision(study: Study, wanted: list[Precision], most: int) -> Kept:
             break
         growth = min(_MOST_GROWTH, _OVERSHOOT * max(found.times for found in lacking))
         goal = min(most, math.ceil(len(values) * growth / study.block) * study.block)
+        limits.KEPT_RESULTS.check(goal * sum(codes.shape[1] for codes in values.arrays))
         more = study.run([{}], len(values) + 1, goal - len(values))[0]
         values = Kept.joined([values, more])
     return values

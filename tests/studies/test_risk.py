@@ -1,6 +1,7 @@
 """Percentiles, tails, pooled columns, tests written as formulas, and bands."""
 
 import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -189,3 +190,10 @@ def test_a_question_may_be_a_formula_over_a_workbooks_cells(cli):
     assert [each["chance"] for each in found] == pytest.approx([0.75, 0.5, 0.1, 0.1], abs=0.015)
     ask = ["--vary", "B1=0:1:0.1", "--minimize", "B1", "--subject-to", "chance(B2>B1)<=35%", "--json"]
     assert cli("optimize", "plan.xlsx", *ask)["best"] == {"order": 0.7}
+
+
+def test_the_limit_on_kept_results_counts_every_look_of_a_search_for_precision(monkeypatch):
+    checked = []
+    monkeypatch.setattr(tabsim.limits, "KEPT_RESULTS", SimpleNamespace(check=checked.append))
+    model = tabsim.Model(rows=1, columns={"x": "RAND()"}, results={"y": "SUM(x)"})
+    assert len(model.replicate(precision=0.005).results) == max(checked)
