@@ -11,6 +11,7 @@ from tabsim import language
 from tabsim.engine import indexes, random_numbers
 from tabsim.engine.code import CAPACITIES, COUNTS, FAULTS, OPTIONS, STATUS, VALUES, Cause, Code, Region, Site
 from tabsim.engine.expressions import new_emitter
+from tabsim.engine.logs_ahead import LogAhead, log_ahead
 from tabsim.engine.memory import FAULT_FIELDS
 from tabsim.language.calls import catches_errors, earlier_cell, has_form
 from tabsim.language.functions import DECLARATIONS, Form
@@ -203,17 +204,27 @@ class _Writer:
         columns = [self.plan.columns[key] for key in step.columns]
         given = {c.key: code.let(f"len({code.region(Region('given', c.key))})") for c in columns if c.given}
         emitter.above = {key: code.state() for key in _lagged(columns)}
+        logs = {column.key: self._write_logs_ahead(column) for column in columns}
         with code.block(f"for i in range(int({count}))"):
             # A lean pass whose columns are all constants that nothing keeps has no other statement.
             code.add("pass")
             for column in columns:
+                emitter.waiting_log = logs[column.key]
                 self._write_cell(column, given.get(column.key))
+            emitter.waiting_log = None
             if step.ends and table.until:
                 self._write_stop(table, table.until, slot)
             elif not columns:
                 code.add("break")
             code.add(*(f"{name} = {emitter.locals[key]}" for key, name in emitter.above.items()))
         emitter.locals, emitter.above = quantities, {}
+
+    def _write_logs_ahead(self, column: Column) -> LogAhead | None:
+        log = log_ahead(column, self.plan, is_dealing=not self.lean)
+        if log:
+            out, fractions = (self.code.region(Region("column", key)) for key in (column.key, log.source))
+            self.code.add(f"fill_logs({out}, {fractions}, {log.of_complement})")
+        return log
 
     def _write_length(self, table: Table, length: Formula, slot: int) -> None:
         """Check the number of rows. The stopping rule ends the table there, unless it has no row to hold in."""

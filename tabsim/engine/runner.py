@@ -19,6 +19,7 @@ from tabsim.engine.drawing import drawing_for
 from tabsim.engine.floats import Floats
 from tabsim.engine.kept import Kept, Wanted
 from tabsim.engine.kept_errors import ErrorText, as_shown, kept_at, origin_of
+from tabsim.engine.logs_ahead import fill_logs_in_python
 from tabsim.engine.memory import FAULT_FIELDS, Memory
 from tabsim.engine.near_ties import has_tests, near_ties
 from tabsim.engine.program import UNTIL_HELD, program_of, runtime
@@ -139,7 +140,7 @@ class Outcome:
     @cached_property
     def _python_batch(self) -> Any:
         filling = {"fill": random_numbers.fill_at_once, "fill_cells": random_numbers.fill_cells_at_once}
-        names = runtime() | filling | {"texts": self.texts}
+        names = runtime() | filling | {"fill_logs": fill_logs_in_python, "texts": self.texts}
         exec(self.program.bytecode, names)
         return names["batch"]
 

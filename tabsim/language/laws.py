@@ -21,7 +21,12 @@ _MOST_STEPS = 1000
 
 def exponential_inverse(u: float, mean: float) -> float:
     """The exponential value with a chance u below it."""
-    return 0.0 - mean * math.log(1.0 - u) if 0 <= u < 1 and mean >= 0 else NAN
+    return exponential_from_log(u, mean, math.log(1.0 - u) if u < 1 else NAN)
+
+
+def exponential_from_log(u: float, mean: float, log: float) -> float:
+    """The same, given the logarithm of 1 - u."""
+    return 0.0 - mean * log if 0 <= u < 1 and mean >= 0 else NAN
 
 
 def uniform_inverse(u: float, low: float, high: float) -> float:

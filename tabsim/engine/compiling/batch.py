@@ -5,19 +5,22 @@ from functools import cache, partial
 from typing import Any
 
 from tabsim.engine import random_numbers
+from tabsim.engine.compiling import logarithms
 from tabsim.engine.compiling.builder import HOST, Builder
 from tabsim.engine.compiling.callbacks import Host, Method, StandIn
 from tabsim.engine.compiling.effort import Effort
-from tabsim.engine.compiling.machine import Linked, object_code
+from tabsim.engine.compiling.machine import Linked, has_fused_arithmetic, object_code
 from tabsim.engine.compiling.module import Module, functions_in
 from tabsim.engine.compiling.primitives import Primitive
-from tabsim.engine.compiling.values import FLOATS, INT, INTS, MATRIX, NOTHING, UNSIGNED, UNSIGNEDS, Value
+from tabsim.engine.compiling.values import BOOL, FLOATS, INT, INTS, MATRIX, NOTHING, UNSIGNED, UNSIGNEDS, Value
 
 _DRAWING = [INTS, UNSIGNEDS, INTS, UNSIGNEDS, UNSIGNEDS, FLOATS, MATRIX]
 _BATCH_PARAMETERS = [FLOATS, INTS, *_DRAWING, INT, INT, INTS, MATRIX]
-_GENERATORS = {
-    "fill": (random_numbers.fill_by_rows, [FLOATS, UNSIGNED, INT, INT]),
-    "fill_cells": (random_numbers.fill_by_cells, [FLOATS, UNSIGNEDS, UNSIGNEDS, INT, INT]),
+# These are the same for every model, and repay the full effort with vector instructions.
+_FILLERS = {
+    "fill": [FLOATS, UNSIGNED, INT, INT],
+    "fill_cells": [FLOATS, UNSIGNEDS, UNSIGNEDS, INT, INT],
+    "fill_logs": [FLOATS, FLOATS, BOOL],
 }
 
 
@@ -28,10 +31,12 @@ class CompiledBatch:
         self.effort = effort
         self._methods: list[Method] = []
         module = Module()
-        generators = {name: Primitive(partial(_write_generator_call, name)) for name in _GENERATORS}
-        names = {**names, **generators, "texts": StandIn(module, self._methods)}
+        called: set[str] = set()
+        fillers = {name: Primitive(partial(_write_filler_call, name, called)) for name in _FILLERS}
+        names = {**names, **fillers, "texts": StandIn(module, self._methods)}
         module.export_entry(functions_in(source, names)["batch"], _BATCH_PARAMETERS)
-        self._entry = Linked([_generator_code(), object_code(module.text(), effort)], _BATCH_PARAMETERS)
+        objects = [_filler_code(name, _filler(name, effort)) for name in sorted(called)]
+        self._entry = Linked([*objects, object_code(module.text(), effort)], _BATCH_PARAMETERS)
 
     def __call__(self, *arguments: Any, texts: object = None) -> int:
         """Other threads can run meanwhile, except while a method of `texts` does."""
@@ -39,15 +44,23 @@ class CompiledBatch:
             return self._entry(host.memory, *arguments)
 
 
-def _write_generator_call(name: str, builder: Builder, *arguments: Value) -> Value:
-    passed = [builder.convert(*pair) for pair in zip(arguments, _GENERATORS[name][1], strict=True)]
+def _write_filler_call(name: str, called: set[str], builder: Builder, *arguments: Value) -> Value:
+    called.add(name)
+    passed = [builder.convert(*pair) for pair in zip(arguments, _FILLERS[name], strict=True)]
     return builder.call_outside(NOTHING, name, [HOST, *passed])
 
 
+def _filler(name: str, effort: Effort) -> object:
+    if name != "fill_logs":
+        return {"fill": random_numbers.fill_by_rows, "fill_cells": random_numbers.fill_by_cells}[name]
+    # Compiling the quicker logarithms would cost a short job more than they save.
+    if effort > Effort.QUICK and logarithms.is_library_known() and has_fused_arithmetic():
+        return logarithms.fill_together
+    return logarithms.fill_one_by_one
+
+
 @cache
-def _generator_code() -> bytes:
-    """The random generator is the same for every model, and repays the full effort with vector instructions."""
+def _filler_code(name: str, function: object) -> bytes:
     module = Module()
-    for name, (function, parameters) in _GENERATORS.items():
-        module.export(name, function, parameters)
+    module.export(name, function, _FILLERS[name])
     return object_code(module.text(), Effort.FULL)

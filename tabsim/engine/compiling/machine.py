@@ -34,6 +34,12 @@ def _start_llvm() -> None:
         llvm.add_symbol(C_PREFIX + name, ctypes.cast(getattr(library, name), ctypes.c_void_p).value)
 
 
+def has_fused_arithmetic() -> bool:
+    """Whether the processor can multiply and add with one rounding."""
+    _start_llvm()
+    return bool(llvm.get_host_cpu_features().get("fma")) or llvm.get_process_triple().startswith("aarch64")
+
+
 def _target(effort: Effort) -> llvm.TargetMachine:
     _start_llvm()
     cpu, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tabsim.engine.compiling.builder import Builder
+from tabsim.engine.compiling.exact import bits_of, float_of, fused, lowest_bit
 from tabsim.engine.compiling.operators import compare, negate
 from tabsim.engine.compiling.values import FLOAT, INT, UNSIGNED, OutsideSubsetError, Value, literal
 
@@ -85,9 +86,13 @@ def _len(builder: Builder, array: Value) -> Value:
 
 PRIMITIVES: dict[object, Callable[..., Value]] = {
     abs: _abs,
+    bits_of: lambda builder, x: builder.let(INT, f"bitcast {x} to i64"),
     float: lambda builder, x: builder.convert(x, FLOAT),
+    float_of: lambda builder, bits: builder.let(FLOAT, f"bitcast {bits} to double"),
+    fused: partial(_exact, "fma"),
     int: _int,
     len: _len,
+    lowest_bit: lambda builder, bits: builder.call_outside(INT, "llvm.cttz.i64", [bits, literal(True)]),
     max: partial(_extreme, ast.Gt()),
     min: partial(_extreme, ast.Lt()),
     math.ceil: partial(_whole, "ceil"),

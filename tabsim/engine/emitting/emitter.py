@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from tabsim.engine.code import COUNTS, FAULTS, VALUES, Cause, Code, Region
+from tabsim.engine.logs_ahead import LogAhead
 from tabsim.language import values
 from tabsim.language.calls import declaration, form_of
 from tabsim.language.functions import Form
@@ -54,6 +55,8 @@ class Emitter:
         self.above: dict[str, str] = {}
         # For each stream that is dealt: the variable that counts its numbers off.
         self.dealt: dict[str, str] = {}
+        # The logarithm that waits in the cell that is being written, if any.
+        self.waiting_log: LogAhead | None = None
         # Inside a loop over a range: the loop's variable, and what was worked out before it.
         self.element = ""
         self.worked: dict[Node, str] = {}

@@ -1,12 +1,14 @@
 """Statements for the operators, and for the functions that take single values."""
 
 from tabsim.engine import balances
-from tabsim.engine.code import Cause
+from tabsim.engine.code import Cause, Region
 from tabsim.engine.emitting.emitter import Emitter
+from tabsim.engine.logs_ahead import LogAhead
 from tabsim.language import values
 from tabsim.language.arithmetic import LARGE_DIVISOR, TIE
 from tabsim.language.calls import declaration, rounded_division
 from tabsim.language.kinds import Kind
+from tabsim.language.laws import exponential_from_log, exponential_inverse
 from tabsim.language.nodes import Call, Node
 
 
@@ -19,8 +21,22 @@ def scalar(emitter: Emitter, node: Call) -> str:
         operands = [_steps(emitter, quotient), *map(emitter.number, node.args[1:])]
     else:
         operands = list(map(emitter.number, node.args))
+    if emitter.waiting_log and node is emitter.waiting_log.call:
+        return emitter.checked(_from_waiting_log(emitter, emitter.waiting_log, python.__name__, operands), node)
     prefix = "math." if python.__module__ == "math" else ""
     return emitter.checked(f"{prefix}{python.__name__}({', '.join(operands)})", node)
+
+
+def _from_waiting_log(emitter: Emitter, log: LogAhead, function: str, operands: list[str]) -> str:
+    code, passed = emitter.code, ", ".join(operands)
+    waiting = f"{code.region(Region('column', emitter.owner))}[i]"
+    if function == exponential_inverse.__name__:
+        source = f"{exponential_from_log.__name__}({passed}, {waiting})"
+    else:
+        source = f"({waiting} if {passed} > 0.0 else NAN)"
+    if emitter.plan.columns[log.source].given:
+        return f"{function}({passed}) if i < len({code.region(Region('given', log.source))}) else {source}"
+    return source
 
 
 def constant(emitter: Emitter, node: Call) -> str:
@@ -40,8 +56,8 @@ def addition(emitter: Emitter, node: Call) -> str:
         tie, most = 10.0**-balances.TIE_DIGITS, f"max({balances.MOST_SWEPT}, min({TIE} * abs({a}), 1.0))"
     fits = values.number_test(f"abs({result})")
     # One chained comparison, `if not tie * abs(a) <= abs(sum) < limit`, lets nearly every sum pass both checks.
-    # So does an exact 0, which waits and stocks often are.
-    with code.block(f"if not ({tie} * abs({a}) <= {fits} or {result} == 0.0)"):
+    # Waits and stocks are often exactly 0, and `sum or a` passes those with no branch for the processor to guess at.
+    with code.block(f"if not {tie} * abs({a}) <= {values.number_test(f'abs({result} or {a})')}"):
         code.add(f"if abs({result}) < {most}: {result} = 0.0")
         emitter.fail(f"not {fits}", node, Cause.OVERFLOW)
     return result
