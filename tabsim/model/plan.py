@@ -54,9 +54,17 @@ class Plan:
         if watched == self.source.watched:
             return self
         if watched not in self._watching:
-            plan = self._watching[watched] = Plan.__new__(Plan)
-            vars(plan).update(vars(self), source=replace(self.source, watched=watched), _watching={})
+            self._watching[watched] = self._changed(source=replace(self.source, watched=watched))
         return self._watching[watched]
+
+    def stopping_at_cell_errors(self) -> "Plan":
+        """The same model, but that no cell keeps an error. Any run that it finishes has the same results."""
+        return self._changed(fallible=self.fallible - self.columns.keys())
+
+    def _changed(self, **fields: object) -> "Plan":
+        plan = Plan.__new__(Plan)
+        vars(plan).update(vars(self), _watching={}, **fields)
+        return plan
 
     @cached_property
     def _watching(self) -> dict[tuple[str, ...], "Plan"]:

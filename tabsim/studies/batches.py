@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,6 +22,10 @@ from tabsim.language.values import is_error, is_text
 from tabsim.model.plan import Plan
 from tabsim.model.schedule import end_of
 from tabsim.model.variants import plan_with
+
+# Most imported sheets never have an error, and a loop that need not carry one is shorter and quicker. This has the plan
+# of such a loop for each of those models, or None once a replication has failed in it.
+_hopeful: "WeakKeyDictionary[Plan, Plan | None]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,24 @@ class BatchResults(NamedTuple):
 
 def run_batch(plan: Plan, batch: Batch) -> BatchResults:
     """Run one batch. `plan` is the model before any policy's value has replaced a parameter's formula."""
-    plan = plan_for(plan, batch.settings)
+    whole, first_tried = _plan_for(plan, batch.settings), plan_tried_first(plan, batch.settings)
+    if first_tried is not whole:
+        try:
+            return _run(first_tried, batch)
+        except TabsimError:
+            _hopeful[whole] = None
+    return _run(whole, batch)
+
+
+def plan_tried_first(plan: Plan, settings: Settings) -> Plan:
+    """The plan whose loop a batch with these settings would start with."""
+    plan = _plan_for(plan, settings)
+    if plan.recipe.keeps_errors and plan not in _hopeful:
+        _hopeful[plan] = plan.stopping_at_cell_errors()
+    return _hopeful.get(plan) or plan
+
+
+def _run(plan: Plan, batch: Batch) -> BatchResults:
     outcome = Outcome(plan, batch.settings, lean=True)
     figures, ends = batch.wanted.figures, tuple(map(end_of, batch.settings.open_ended))
     if batch.effort is not None:
@@ -73,7 +95,7 @@ def recode(kept: Kept, text_of: Mapping[float, str], texts: Texts) -> None:
         codes[are_texts] = np.array([texts.encode(text_of[code]) for code in distinct.tolist()])[places]
 
 
-def plan_for(plan: Plan, settings: Settings) -> Plan:
+def _plan_for(plan: Plan, settings: Settings) -> Plan:
     """The plan in which these settings' values have replaced the formulas of their parameters."""
     replacing = {name: value for name, value in settings.parameters.items() if not plan.quantities[name].is_input}
     return plan_with(plan, replacing)

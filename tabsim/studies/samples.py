@@ -12,7 +12,9 @@ from tabsim.studies.statistics import Estimate, estimate
 
 def numbers_in(codes: Floats) -> Floats:
     """With any text as NaN, and no negative zero."""
-    return np.where(is_text(codes), np.nan, codes) + 0.0
+    numbers = codes + 0.0
+    numbers[is_text(numbers)] = np.nan
+    return numbers
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,8 @@ class Sample:
     @cached_property
     def ordered(self) -> Floats:
         """The numbers that it has, from the least."""
-        numbers = np.sort(self.numbers)
+        numbers = self.numbers
+        numbers.sort()
         return numbers[: np.searchsorted(numbers, np.inf)]
 
     @cached_property

@@ -97,10 +97,12 @@ def estimate(values: Floats, block: int = 1, risk: float = RISK) -> Estimate:
     missing = np.isnan(values)
     defined = values[~missing] if missing.any() else values
     count, undefined = len(defined), len(values) - len(defined)
-    if count < 2 or defined.min() == defined.max():
+    least, most = (float(defined.min()), float(defined.max())) if count else (0.0, 0.0)
+    if least == most:
         return _without_spread(defined, undefined, int(np.count_nonzero(block_sums(values, block)[1])))
-    scale = safe_scale(float(np.abs(defined).max()))
-    mean, sd = float(np.mean(defined / scale)), float(np.std(defined / scale, ddof=1))
+    scale = safe_scale(max(-least, most))
+    scaled = defined if scale == 1 else defined / scale
+    mean, sd = float(np.mean(scaled)), float(np.std(scaled, ddof=1))
     blocks, error = count, sd / math.sqrt(count)
     if block > 1:
         totals, counts = block_sums(values / scale, block)

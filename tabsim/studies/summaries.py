@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
+from tabsim.studies.percentiles import value_at
 from tabsim.studies.samples import Sample
 
 SHARES_BELOW = {"min": 0, "p5": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "max": 1}
@@ -38,8 +37,9 @@ def summary_of(sample: Sample, theory: float | None) -> Summary:
     percentiles: list[float | None] = [None] * len(SHARES_BELOW)
     least_in = greatest_in = None
     if found.count:
-        percentiles, numbers = np.quantile(sample.ordered, list(SHARES_BELOW.values())).tolist(), sample.numbers
-        least_in, greatest_in = (sample.replication_of(int((numbers == x).argmax())) for x in sample.ordered[[0, -1]])
+        percentiles = [value_at(sample.ordered, share) for share in SHARES_BELOW.values()]
+        firsts = (int((sample.codes == x).argmax()) for x in sample.ordered[[0, -1]])
+        least_in, greatest_in = map(sample.replication_of, firsts)
     return Summary(
         mean=found.mean,
         sd=found.sd,

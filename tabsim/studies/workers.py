@@ -19,7 +19,7 @@ from tabsim.engine.settings import Settings, whole_number
 from tabsim.language.texts import Texts
 from tabsim.model.plan import Plan
 from tabsim.studies import cluster
-from tabsim.studies.batches import Batch, BatchResults, plan_for, recode, run_batch
+from tabsim.studies.batches import Batch, BatchResults, plan_tried_first, recode, run_batch
 from tabsim.studies.options import Where
 
 # A batch takes about this long: short enough for Ctrl-C, long enough to repay setting it up.
@@ -78,7 +78,7 @@ class Workers:
     def _cut(
         self, policies: Sequence[Settings], first: int, count: int, wanted: Wanted, labels: Sequence[str]
     ) -> list[Batch]:
-        total, plan = len(policies) * count, plan_for(self.plan, policies[0])
+        total, plan = len(policies) * count, plan_tried_first(self.plan, policies[0])
         # A search asks for a few replications at a time, and is taken to have as many to come as it has had.
         expected, effort = self._done + total, None
         if repays_compiling(plan, policies[0], expected):
@@ -110,7 +110,7 @@ class Workers:
         with ThreadPoolExecutor(1) as spare_core:
             # The statistics will need it, and the compiler leaves a core idle meanwhile.
             spare_core.submit(import_module, "scipy.special")
-            for plan in {plan_for(self.plan, batch.settings) for batch in batches}:
+            for plan in {plan_tried_first(self.plan, batch.settings) for batch in batches}:
                 compiled.load(program_of(plan, lean=True), batches[0].effort)
         most_at_once = limits.RUN_CELLS.most // len(Outcome(self.plan, batches[0].settings).memory.array)
         pool = ThreadPoolExecutor(min(self.threads, most_at_once))

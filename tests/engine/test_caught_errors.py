@@ -75,3 +75,24 @@ def test_the_workbook_holds_the_same_errors(engine):
     path = run.to_excel("caught.xlsx")
     assert differences(engine, [path]) == []
     assert audit_workbook(path).notices == []
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_replications_of_a_sheet_carry_an_error_that_arises_only_in_a_late_one(tmp_path, workers):
+    recipe = """
+    errors = "keep"
+    rows = 40
+    [columns]
+    divisor = "RANDBETWEEN(0, 9999)"
+    share = "1 / divisor"
+    safe = "IFERROR(share, 1000)"
+    [results]
+    total = "SUM(safe)"
+    zeros = "COUNTIF(divisor, 0)"
+    unguarded = "SUM(share)"
+    """
+    (path := tmp_path / "model.toml").write_text(recipe)
+    found = tabsim.load(path).replicate(4000, seed=1, workers=workers).results
+    assert found["zeros"].iloc[0] == 0 < found["zeros"].sum()
+    assert (found["total"] // 1000 == found["zeros"]).all()
+    assert (found["unguarded"].isna() == (found["zeros"] > 0)).all()
