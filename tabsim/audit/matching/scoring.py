@@ -22,6 +22,7 @@ from tabsim.reading.entries import Entry
 
 # What a cell shows for the matching. Zeros and blanks agree too easily to show much.
 _RIGHT, _RIGHT_BY_ZERO, _WRONG, _MISSING, _MODELS_OWN_NUMBER = 1.0, 0.3, -0.7, -0.3, 0.5
+WRONG_CELL_COST = _RIGHT - _WRONG
 INPUT_COST = 0.2
 """Any column may pass as an input, so one must earn its place by what depends on it."""
 # What a heading shows, for each row. A sure one outweighs a wrong figure in every row.

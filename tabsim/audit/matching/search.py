@@ -9,7 +9,7 @@ from tabsim.audit.judging.checking import Reading
 from tabsim.audit.judging.hand_table import is_numbering, is_whole_draw
 from tabsim.audit.layout.body import Assignment
 from tabsim.audit.matching.priors import HINTED, LIKELY
-from tabsim.audit.matching.scoring import INPUT_COST, Scorer, Setting
+from tabsim.audit.matching.scoring import INPUT_COST, WRONG_CELL_COST, Scorer, Setting
 from tabsim.model.parts import Column, Draw
 from tabsim.reading.entries import Entry
 
@@ -36,8 +36,9 @@ class Search:
 
     def best(self, fixed: Assignment) -> list[Assignment]:
         """The best assignment that includes `fixed`, and its equals."""
-        beam = self._beam(fixed, _NEAR_THE_LEAD * len(self.scorer.rows))
-        if not self._is_flawless(beam[0]):
+        margin = _NEAR_THE_LEAD * len(self.scorer.rows)
+        beam = self._beam(fixed, margin)
+        if not self._holds_its_lead(beam[0], margin):
             beam = self._beam(fixed, inf)
         beam += [columns for columns in self._in_order(fixed) if columns not in beam]
         beam = self._ranked(beam, 0)
@@ -56,10 +57,11 @@ class Search:
                 beam = [columns for columns in beam if self._score(columns) >= least]
         return beam
 
-    def _is_flawless(self, columns: Assignment) -> bool:
-        """Whether it places all their columns, and finds no cell wrong."""
+    def _holds_its_lead(self, columns: Assignment, margin: float) -> bool:
+        """Whether it places all their columns, and loses less by wrong cells than those that were dropped lacked."""
         is_whole = all(at in columns.values() or not self._filled(at) for at in self.priors.theirs)
-        return is_whole and all(self.scorer.fit(key, columns, self.free).share == 1 for key in columns)
+        wrong = sum(1 - self.scorer.fit(key, columns, self.free).share for key in columns) * len(self.scorer.rows)
+        return is_whole and wrong * WRONG_CELL_COST < margin
 
     def _score(self, columns: Assignment) -> float:
         return self.scorer.score(columns, self.free)
