@@ -28,6 +28,10 @@ class TabsimError(Exception):
         return "\n".join(part for part in (headline + ".", self.excerpt, self.mend) if part)
 
 
+NO_MEMORY = TabsimError("there is not enough memory for this", "Use fewer rows or replications, or a smaller file.")
+"""What a MemoryError is reported as."""
+
+
 @contextmanager
 def located(*, file: str = "", place: str = "") -> Iterator[None]:
     """Give a file and place to errors from deeper code, which does not know them."""

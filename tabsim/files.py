@@ -34,10 +34,28 @@ _SAMPLE, _HEAD = 100_000, 200
 _SOUND_FOR_EACH_LOST = 3
 
 
+# While it is set, no other files are read.
+_readable: frozenset[Path] | None = None
+
+
+@contextmanager
+def reading_only(paths: Iterable[Path]) -> Iterator[None]:
+    """Meanwhile, in every thread, refuse to read any other file, or even to look for it."""
+    global _readable
+    before, _readable = _readable, frozenset(Path(os.path.abspath(path)) for path in paths)
+    try:
+        yield
+    finally:
+        _readable = before
+
+
 def read_bytes(path: Path, limit: Limit) -> bytes:
     """A file's bytes, if it can be read and is within the limit."""
     with located(file=str(path)):
         try:
+            if _readable is not None and (".." in path.parts or Path(os.path.abspath(path)) not in _readable):
+                mend = "Drop the data file together with the recipe, and name it there with no folder."
+                raise TabsimError("the page reads only the files that it is given", mend)
             if path.is_dir():
                 raise TabsimError("this is a folder", "Name a file inside it.")
             if not path.is_file():

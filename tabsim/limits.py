@@ -54,6 +54,7 @@ KEPT_RESULTS = Limit(200_000_000, "results kept from replications", "Use fewer r
 BAND_ROWS = Limit(20_000, "rows in a band", "Use fewer rows.")
 CLASSES = Limit(1_000, "classes in a histogram", "Use wider classes.")
 ROSTER = Limit(5_000, "names in a roster", "Split the roster.")
+SENT_BYTES = Limit(500_000_000, "bytes sent to the page at once", "Give it fewer files, or use the command.")
 MARKED_PART_BYTES = Limit(
     100_000_000, "bytes in one sheet of a workbook that is marked", "Save only the rows that matter."
 )

@@ -1,14 +1,18 @@
 """The front door for checking a table against a model."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tabsim import files
+from tabsim.api.file_audits import FileAudit
 from tabsim.api.result import Result
 from tabsim.audit.judging.findings import Finding
 from tabsim.audit.result import AuditResult
 from tabsim.reports.audit import audit_report
 from tabsim.reports.blocks import Report
+
+if TYPE_CHECKING:
+    from tabsim.audit.whole_file import FileResult
 
 
 class Audit(Result):
@@ -49,3 +53,15 @@ class Audit(Result):
 
     def _report(self) -> Report:
         return audit_report(self._result)
+
+
+def audit_own_workbook(path: Path) -> Audit:
+    """A workbook that tabsim wrote, against the recipe inside it. This is no part of the public surface."""
+    from tabsim.audit.edited import audit_workbook
+
+    return Audit(audit_workbook(path))
+
+
+def found_by(audit: Audit | FileAudit) -> "AuditResult | FileResult":
+    """All that either sort of audit knows, for the page. It is no part of the public surface."""
+    return audit._result

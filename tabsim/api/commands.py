@@ -7,7 +7,7 @@ from tabsim import files, limits
 from tabsim.api.model import Model, plan_of, workbook_of
 from tabsim.errors import TabsimError
 from tabsim.model.rewriting import recipe_text
-from tabsim.model.sources import Source
+from tabsim.model.sources import Source, from_text
 from tabsim.notices import Notice
 from tabsim.reports.blocks import Size
 
@@ -42,6 +42,11 @@ def with_cell_named(
     return Model._of(source), row, source.typed_results[column]
 
 
+def model_of_text(text: str, file: str) -> Model:
+    """The model that a recipe file of this name would be, if it held this text."""
+    return Model._of(from_text(text, Path(file), file))
+
+
 def write_recipe(model: Model, path: Path) -> list[Notice]:
     """Write a model's recipe to a new file. Returns what its reader should know."""
     source = plan_of(model).source
@@ -56,3 +61,16 @@ def write_source(source: Source, path: Path) -> None:
         raise TabsimError("it already exists", "Choose another name, or delete it first.", file=str(path))
     with files.replacing(path) as scratch:
         scratch.write_text(recipe_text(source), encoding="utf-8")
+
+
+def named_values(option: str, items: Iterable[str], example: str) -> dict[str, str]:
+    """The names and values of a repeated NAME=VALUE option."""
+    found: dict[str, str] = {}
+    for item in items:
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not (name and equals):
+            raise TabsimError(f"{option} {item} has no name and value", f"Write it as {option} {example}.")
+        if name.casefold() in map(str.casefold, found):
+            raise TabsimError(f"{option} names {name} twice", "Give it once.")
+        found[name] = value
+    return found

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from tabsim import files, limits
 from tabsim.errors import TabsimError, located, suggestion
 from tabsim.model import sources, templates
+from tabsim.notices import Notice
 
 if TYPE_CHECKING:
     from tabsim.importing.workbooks import Workbook
@@ -36,6 +37,13 @@ def opened(name: str) -> "sources.Source | SavedStudy | Workbook":
         mend = f"Work its rules out with `tabsim import {name} -o model.toml`, and give that recipe as the model."
         raise TabsimError("this is a table, not a model", mend, file=name)
     return sources.from_file(path)
+
+
+def errors_inherited_from(workbook: "Workbook") -> list[Notice]:
+    """Notices of the errors in a workbook's formulas, which a model of it has too."""
+    from tabsim.audit.formulas.auditing import audit_formulas, inherited_errors
+
+    return inherited_errors(audit_formulas(workbook.book, workbook.path, measures=False), workbook.path)
 
 
 def _own_workbook(path: Path) -> "sources.Source | SavedStudy":

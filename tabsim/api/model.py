@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from tabsim import files
-from tabsim.api.loading import opened
+from tabsim.api.loading import errors_inherited_from, opened
 from tabsim.api.run import Run
 from tabsim.engine import frames
 from tabsim.engine.growth import simulate_to_end
@@ -95,11 +95,8 @@ class Model:
 
     @cached_property
     def _inherited_errors(self) -> list[Notice]:
-        from tabsim.audit.formulas.auditing import audit_formulas, inherited_errors
-
         assert self._workbook
-        path = self._workbook.path
-        return inherited_errors(audit_formulas(self._workbook.book, path, measures=False), path)
+        return errors_inherited_from(self._workbook)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._workbook:

@@ -34,7 +34,6 @@ class Result(ABC):
         return html.render(self._report())
 
 
-def stored_cells(result: Result) -> int:
-    """How many values a result's workbook stores, for the commands. It is no part of the public surface."""
-    size = result._report().size
-    return size.rows * size.columns
+def report_of(result: Result) -> Report:
+    """A result's blocks, for the commands and the page. They are no part of the public surface."""
+    return result._report()

@@ -26,6 +26,9 @@ from tabsim.studies.replications import ReplicationResults
 if TYPE_CHECKING:
     import pandas as pd
 
+# Past this, a workbook takes much longer to write than the replications took to run.
+_MOST_CELLS_UNASKED = 2_000_000
+
 
 class StudyResult(Result):
     """What the results of all studies have in common. A workbook's statistics are formulas over stored results."""
@@ -86,11 +89,15 @@ class StudyResult(Result):
         return files.path_of(path)
 
 
-def without_replications(result: StudyResult) -> StudyResult:
-    """The same, with a report that stores none, for the commands. It is no part of the public surface."""
+def for_usual_report(result: StudyResult) -> tuple[StudyResult, list[Notice]]:
+    """The result and its notices, for a workbook not asked for by name. It is no part of the public surface."""
+    size = result._report().size
+    if size.rows * size.columns < _MOST_CELLS_UNASKED:
+        return result, result.notices
     lighter = copy(result)
     lighter._is_stored = False
-    return lighter
+    text = "So many replications make a slow workbook, so the report stores none. To have them, name it with -o."
+    return lighter, [*result.notices, Notice("replications-not-stored", text)]
 
 
 class Replications(StudyResult):
@@ -136,6 +143,11 @@ class Replications(StudyResult):
 
     def _report(self) -> Report:
         return replications_report(self._found, self._is_stored)
+
+
+def runs_of(result: Replications) -> ReplicationResults:
+    """What was found, for the page. It is no part of the public surface."""
+    return result._found
 
 
 def _stacked(by_result: dict[str, list[dict[str, Any]]], key: str) -> "pd.DataFrame":

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from tabsim.api import data
+from tabsim.api.commands import named_values
 from tabsim.cli import shared
 from tabsim.cli.shared import Arguments, Commands
 from tabsim.errors import TabsimError
@@ -100,7 +101,7 @@ def _source_and_constants(args: Arguments) -> tuple[str, dict[str, int]]:
     if not os.path.exists(source) and (inline := _INLINE.fullmatch(source)):
         source = inline[1]
         stated += [part if "=" in part else f"seed={part}" for part in inline[2].split(",")]
-    return source, {name: _constant(name, text) for name, text in shared.pairs("--set", stated, "a=21").items()}
+    return source, {name: _constant(name, text) for name, text in named_values("--set", stated, "a=21").items()}
 
 
 def _constant(name: str, text: str) -> int:

@@ -7,20 +7,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tabsim.api import load
-from tabsim.api.commands import check_report_workbook
-from tabsim.api.result import stored_cells
+from tabsim.api.commands import check_report_workbook, named_values
 from tabsim.cli import shared
 from tabsim.cli.progress import progress_shown
 from tabsim.cli.shared import Arguments, Commands
 from tabsim.errors import TabsimError
-from tabsim.notices import Notice
 
 if TYPE_CHECKING:
     from tabsim.api.studies import StudyResult
 
 _SUFFIXES = (".xlsx", ".csv")
-# Past this, a workbook takes much longer to write than the replications took to run.
-_MOST_CELLS_UNASKED = 2_000_000
 
 
 def register(commands: Commands) -> None:
@@ -129,7 +125,7 @@ def replicate(args: Arguments) -> int:
 
 def compare(args: Arguments) -> int:
     """Compare policies on common random numbers, and name the best."""
-    vary = shared.pairs("--vary", args.vary, "NAME=200:400:50")
+    vary = named_values("--vary", args.vary, "NAME=200:400:50")
     model = load(args.model)
     path = shared.model_target(args, model, "-comparison", _SUFFIXES)
     _check_room(args)
@@ -141,7 +137,7 @@ def compare(args: Arguments) -> int:
 
 def optimize(args: Arguments) -> int:
     """Search for the best values of some parameters, under constraints."""
-    vary = shared.pairs("--vary", args.vary, "NAME=200:400")
+    vary = named_values("--vary", args.vary, "NAME=200:400")
     model = load(args.model)
     path = shared.model_target(args, model, "-optimum", _SUFFIXES)
     with _study_options(args) as options:
@@ -166,13 +162,11 @@ def _study_options(args: Arguments) -> Iterator[dict[str, Any]]:
 
 
 def _finish(args: Arguments, found: "StudyResult", path: Path | None) -> int:
-    from tabsim.api.studies import without_replications
+    from tabsim.api.studies import for_usual_report
 
     notices = found.notices
-    if path and args.output is None and stored_cells(found) >= _MOST_CELLS_UNASKED:
-        text = "So many replications make a slow workbook, so the report stores none. To have them, name it with -o."
-        notices.append(Notice("replications-not-stored", text))
-        found = without_replications(found)
+    if path and args.output is None:
+        found, notices = for_usual_report(found)
     try:
         if path and shared.is_csv(path):
             found.to_csv(path)

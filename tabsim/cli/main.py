@@ -6,10 +6,10 @@ import io
 import sys
 from collections.abc import Sequence
 
-from tabsim.cli import data, deciding, importing, running, teaching
+from tabsim.cli import data, deciding, importing, running, serving, teaching
 from tabsim.cli.pipes import closed_pipes_ignored
 from tabsim.cli.shared import notify
-from tabsim.errors import TabsimError
+from tabsim.errors import NO_MEMORY, TabsimError
 from tabsim.version import __version__
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -20,11 +20,11 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="tabsim",
         description="Monte Carlo simulation in tables: column recipes in, a workbook of live formulas out.",
-        epilog="Start with `tabsim run dentist`. Each command has its own --help.",
+        epilog="Start with `tabsim serve` or `tabsim run dentist`. Each command has its own --help.",
     )
     parser.add_argument("--version", action="version", version=f"tabsim {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (running, importing, teaching, deciding, data):
+    for module in (running, serving, importing, teaching, deciding, data):
         module.register(commands)
     return parser
 
@@ -62,7 +62,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         notify(f"tabsim: {error}")
         return 2
     except MemoryError:
-        notify("tabsim: there is not enough memory for this.\nUse fewer rows or replications, or a smaller file.")
+        notify(f"tabsim: {NO_MEMORY}")
         return 2
     except KeyboardInterrupt:
         notify("tabsim: interrupted. No file was left half written.")

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from tabsim import files
+from tabsim.api.commands import named_values
 from tabsim.api.model import Model, load, parameters_under, plan_of, workbook_of
 from tabsim.display import printable
 from tabsim.engine.random_numbers import SAMPLINGS
-from tabsim.errors import TabsimError
 
 Arguments = argparse.Namespace
 Commands = Any
@@ -78,22 +78,9 @@ def add_output(parser: argparse.ArgumentParser, what: str, metavar: str = "FILE"
     parser.add_argument("-o", "--output", type=Path, metavar=metavar, help=what)
 
 
-def pairs(option: str, items: Iterable[str], example: str) -> dict[str, str]:
-    """The names and values of a repeated NAME=VALUE option."""
-    found: dict[str, str] = {}
-    for item in items:
-        name, equals, value = (part.strip() for part in item.partition("="))
-        if not (name and equals):
-            raise TabsimError(f"{option} {item} has no name and value", f"Write it as {option} {example}.")
-        if name.casefold() in map(str.casefold, found):
-            raise TabsimError(f"{option} names {name} twice", "Give it once.")
-        found[name] = value
-    return found
-
-
 def model_options(args: Arguments) -> dict[str, Any]:
     """The options of `add_model`, as keywords."""
-    changes = pairs("--set", args.set, "closing=480")
+    changes = named_values("--set", args.set, "closing=480")
     parameters = changes if args.scenario is None else parameters_under(load(args.model), args.scenario, changes)
     return {"rows": args.rows, "seed": args.seed, "parameters": parameters}
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tabsim import files, limits
-from tabsim.api.commands import with_cell_named
+from tabsim.api.commands import named_values, with_cell_named
 from tabsim.api.loading import is_own_workbook
 from tabsim.api.model import load, plan_of
 from tabsim.api.run import outcome_of
@@ -81,16 +81,15 @@ def audit(args: Arguments) -> int:
 
     paths = table_paths(args.tables)
     options = shared.model_options(args) | {"sheet": args.sheet, "decimal": args.decimal}
-    options["columns"] = shared.pairs("--map", args.map, '"Time in queue"=wait')
+    options["columns"] = named_values("--map", args.map, '"Time in queue"=wait')
     if len(paths) > 1 or any(map(os.path.isdir, args.tables)):
         return _mark_class(args, paths, options)
     if not paths and not is_own_workbook(Path(args.model)):
         return _audit_with_no_model(args, options)
     if not paths:
-        from tabsim.api.audits import Audit
-        from tabsim.audit.edited import audit_workbook
+        from tabsim.api.audits import audit_own_workbook
 
-        report = Audit(audit_workbook(Path(args.model)))
+        report = audit_own_workbook(Path(args.model))
     else:
         report = load(args.model).audit(_pasted() if args.tables == ["-"] else paths[0], **options)
     written = args.output and report.to_excel(args.output)

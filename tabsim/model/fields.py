@@ -49,6 +49,12 @@ def key_lines(text: str) -> dict[KeyPath, int]:
     return lines
 
 
+def line_in(place: str) -> int | None:
+    """The line of the recipe that an error's place names, as `Fields.place` and `parse_toml` write it."""
+    found = re.match(r"line (\d+)", place)
+    return int(found[1]) if found else None
+
+
 class Fields:
     """One table of a recipe, which messages call `what`. A `default` of ... means that a key must be there.
 

@@ -66,11 +66,19 @@ def from_file(path: Path, shown_as: str = "") -> Source:
     data, file = files.read_bytes(path, limits.RECIPE_BYTES), shown_as or str(path)
     with located(file=file):
         text, guessed = files.decode(data)
+    source = from_text(text, path, file)
+    if guessed:
+        source.remarks.append(Notice("not-utf-8", f"{path.name} is not UTF-8, and was read as {guessed}."))
+    return source
+
+
+def from_text(text: str, path: Path, file: str) -> Source:
+    """A recipe's text, as if it had been read from `path`. Messages call it `file`."""
+    with located(file=file):
+        limits.RECIPE_BYTES.check(len(text))
         source = from_data(parse_toml(text), path.parent, text)
     source.name, source.file = path.stem, file
     source.inputs.append(path)
-    if guessed:
-        source.remarks.append(Notice("not-utf-8", f"{path.name} is not UTF-8, and was read as {guessed}."))
     return source
 
 

@@ -1,21 +1,19 @@
 """The last sheets of a study's workbook: what it assumes, and how to run it again."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
-from tabsim.display import fitting_format, plain, with_unit
+from tabsim.display import fitting_format, with_unit
 from tabsim.model import parts
 from tabsim.model.distributions import Distribution
 from tabsim.model.parts import MAIN, ONCE, Quantity
 from tabsim.model.plan import Plan
 from tabsim.model.rewriting import recipe_lines
 from tabsim.reports.blocks import Block, Heading, Only, Report, Sentence, Sheet, Size, Title, Verbatim
+from tabsim.reports.command_lines import command_line
 from tabsim.reports.media import Medium
 from tabsim.reports.tables import Cell, Column, Style, Table
 from tabsim.studies.inputs import random_inputs
-from tabsim.studies.options import Question, Setting
 from tabsim.studies.policies import describe
 from tabsim.studies.saved import KIND, contents_of
 from tabsim.studies.study import Study
@@ -24,8 +22,6 @@ from tabsim.version import __version__
 _WIDTHS = (34.0, 44.0, 14.0, 14.0, 14.0)
 # Longer lists are in the recipe, and would only bury the rest.
 _MOST_ROWS = 60
-_FLAGS = {"n": "-n", "targets": "--target", "bands": "--band", "parameters": "--set"}
-_NEEDS_NO_QUOTES = re.compile(r"[\w@%+=:,./-]+")
 
 
 def study_report(study: Study, body: list[Block], working: list[Block], size: Size) -> Report:
@@ -35,40 +31,6 @@ def study_report(study: Study, body: list[Block], working: list[Block], size: Si
     return Report(
         study.plan.recipe.title, [*body, closing, *working], source.inputs, size, lambda: (KIND, contents_of(study))
     )
-
-
-def command_line(command: str, model: str, *options: Setting | Question) -> str:
-    """What a person would type to ask the same."""
-    words = ["tabsim", command, model]
-    for group in options:
-        usual = vars(type(group)())
-        for name, value in vars(group).items():
-            if value != usual[name] and value != []:
-                words += _option(_FLAGS.get(name, f"--{name.replace('_', '-')}"), value)
-    return " ".join(word if _NEEDS_NO_QUOTES.fullmatch(word) else _quoted(word) for word in words)
-
-
-def _quoted(word: str) -> str:
-    """Double quotes suit every shell, unless it would expand what is in them."""
-    return "'" + word.replace("'", "'\\''") + "'" if re.search(r'["$`!\\]', word) else f'"{word}"'
-
-
-def _option(flag: str, value: Any) -> list[str]:
-    if flag == "--tornado":
-        return [flag] if value is True else [flag, plain(100.0 * value)]
-    if isinstance(value, Mapping):
-        return [word for name, each in value.items() for word in (flag, f"{name}={_typed(each)}")]
-    if isinstance(value, list | tuple) and flag != "--percentiles":
-        return [word for each in value for word in (flag, each)]
-    return [flag, _typed(value)]
-
-
-def _typed(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ":".join(map(_typed, value.values()))
-    if isinstance(value, list | tuple):
-        return ",".join(map(_typed, value))
-    return plain(value, 15) if isinstance(value, float | bool) else str(value)
 
 
 def _closing_sheets(study: Study) -> list[Block]:

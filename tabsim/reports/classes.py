@@ -45,14 +45,18 @@ class Classes(NamedTuple):
     def place_of(self, value: float) -> float:
         """Where a value lies, if the classes are centred on 0, 1, 2 and so on."""
         at = int(np.searchsorted(self.bounds, value, side="right")) - 1
-        low, high = self.bounds[at : at + 2]
         if not self.edges:
             return at
-        if math.isinf(high - low):
-            # An outer class is drawn as wide as the one beside it.
-            width = abs(self.bounds[2] - self.bounds[1] if at == 0 else low - self.bounds[at - 1])
-            low, high = (high - width, high) if at == 0 else (low, low + width)
+        low, high = self.ends_of(at)
         return at - 0.5 + min(max((value - low) / (high - low), 0), 1) if math.isfinite(high - low) else at
+
+    def ends_of(self, at: int) -> tuple[float, float]:
+        """Where a class is drawn from and to. An outer one is as wide as the one beside it."""
+        low, high = self.bounds[at : at + 2]
+        if math.isinf(high - low):
+            width = abs(self.bounds[2] - self.bounds[1] if at == 0 else low - self.bounds[at - 1])
+            return (high - width, high) if at == 0 else (low, low + width)
+        return low, high
 
 
 def classes_of(ordered: Floats, number_format: str = "", most: int = _MOST_CLASSES) -> Classes:

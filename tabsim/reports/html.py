@@ -14,15 +14,18 @@ _MOST_FIGURES = 200
 
 def render(report: Report) -> str:
     """The report's HTML. A chart is a picture, under which its figures unfold."""
-    return "".join(map(_block, report.blocks_in(Medium.HTML)))
+    return "".join(map(render_block, report.blocks_in(Medium.HTML)))
 
 
-def _block(block: Shown) -> str:
+def render_block(block: Shown) -> str:
+    """One block's HTML."""
     match block:
         case Title():
             return f"<h4>{escape(block.text)}</h4>"
         case Heading():
             return f"<h5>{escape(block.text)}</h5>"
+        case Sentence(is_answer=True):
+            return f'<p class="answer" style="white-space:pre-wrap;font-weight:600">{escape(block.text)}</p>'
         case Sentence():
             return f'<p style="white-space:pre-wrap">{escape(block.text)}</p>'
         case Verbatim():
@@ -32,7 +35,9 @@ def _block(block: Shown) -> str:
         case Figures():
             return _table(block.as_table())
         case Chart():
-            return _chart(block)
+            from tabsim.reports.pictures import picture_of
+
+            return render_chart(block, picture_of(block).svg)
     return ""
 
 
@@ -41,7 +46,8 @@ def _table(table: Table) -> str:
     head = _rows([[column.screen_heading for column in columns]], columns, "th")
     body = _rows(table.text_rows(Medium.HTML), columns, "td")
     foot = _rows(table.footers, columns, "th")
-    return f"<table><thead>{head}</thead><tbody>{body}</tbody><tfoot>{foot}</tfoot></table>"
+    whole = f"<table><thead>{head}</thead><tbody>{body}</tbody><tfoot>{foot}</tfoot></table>"
+    return f'<div class="table" style="overflow-x:auto">{whole}</div>'
 
 
 def _rows(rows: Iterable[Sequence[str]], columns: Sequence[Column], tag: str) -> str:
@@ -53,10 +59,9 @@ def _rows(rows: Iterable[Sequence[str]], columns: Sequence[Column], tag: str) ->
     return "".join(lines)
 
 
-def _chart(chart: Chart) -> str:
-    from tabsim.reports.pictures import svg_of
-
-    picture = f"data:image/svg+xml;base64,{b64encode(svg_of(chart)).decode()}"
+def render_chart(chart: Chart, svg: bytes) -> str:
+    """A chart that has been drawn."""
+    picture = f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
     image = f'<img src="{picture}" alt="{escape(chart.title)}" style="max-width:100%">'
     figures = f"<details><summary>Its figures</summary>{''.join(map(_table, _series_tables(chart)))}</details>"
     return f'<figure class="{"wide" if chart.wide else "narrow"}" style="margin:0.5em 0">{image}{figures}</figure>'

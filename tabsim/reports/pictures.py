@@ -4,7 +4,7 @@ import io
 import math
 import threading
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -40,16 +40,26 @@ _SETTINGS: Any = {
 _lock = threading.Lock()
 
 
-def svg_of(chart: Chart) -> bytes:
+class Picture(NamedTuple):
+    """Its level axis has the place 0 at `origin`, and each next one `step` further, as shares of its width."""
+
+    svg: bytes
+    origin: float
+    step: float
+
+
+def picture_of(chart: Chart) -> Picture:
     """Its texts stay text, so the reader's own fonts show any script."""
     with _lock, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         figure = Figure(_WIDE_SIZE if chart.wide else _SIZE, layout="constrained")
-        _draw(figure.add_subplot(), chart, figure.get_figwidth())
+        _draw(axes := figure.add_subplot(), chart, figure.get_figwidth())
         if chart.legend:
             figure.legend(loc="outside lower center", ncols=3, frameon=False)
         figure.savefig(output := io.BytesIO(), format="svg", metadata={"Date": None, "Creator": None})
-    return output.getvalue()
+    (low, high), frame = axes.get_xlim(), axes.get_position()
+    step = frame.width / (high - low)
+    return Picture(output.getvalue(), frame.x0 - low * step, step)
 
 
 def _draw(axes: Axes, chart: Chart, inches: float) -> None:

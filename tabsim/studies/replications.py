@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from copy import deepcopy
+from copy import copy, deepcopy
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -93,6 +94,16 @@ class ReplicationResults:
         self.samples = {result.name: study.sample(kept, result.name) for result in study.results}
         # These may run on a cluster, which need not be there later.
         self._asked_bands = [self._band(band_column(study.plan, name), is_asked=True) for name in question.bands]
+
+    def with_target(self, test: str) -> "ReplicationResults":
+        """The same runs, asked only for the chance of a test of the headline result, such as `<=400`."""
+        other = copy(self)
+        other.study = copy(self.study)
+        other.question = other.study.question = replace(self.question, targets=(test,))
+        other.targets = [read_target(self.study, test, self.headline.name if self.headline else None)]
+        for stale in ("chances", "_notices"):
+            vars(other).pop(stale, None)
+        return other
 
     @cached_property
     def theory(self) -> dict[str, float]:

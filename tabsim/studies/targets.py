@@ -52,6 +52,14 @@ class Target:
         tied = np.where(np.abs(numbers - self.value) <= SAME_WITHIN * abs(self.value), self.value, numbers)
         return np.where(np.isnan(numbers), np.nan, _TESTS[self.test](tied, self.value))
 
+    def share_of(self, ordered: Floats) -> float:
+        """The share of some sorted numbers that pass, found without looking at each."""
+        value = float(self.value)
+        tie = SAME_WITHIN * abs(value)
+        below, up_to = np.searchsorted(ordered, value - tie), np.searchsorted(ordered, value + tie, side="right")
+        counts = {-1: below, 0: up_to - below, 1: len(ordered) - up_to}
+        return float(sum(count for side, count in counts.items() if _TESTS[self.test](side, 0)) / len(ordered))
+
 
 def read_target(study: Study, text: str, headline: str | None) -> Target:
     """A test such as `total=7`. With no name it is of the headline result, and a bare number means above it."""

@@ -9,7 +9,7 @@ from support import ROOT
 
 LAYERS = [
     *("version", "errors", "notices", "limits", "clock", "files", "display", "reading", "language", "model", "engine"),
-    *("workbook", "importing", "audit", "classroom", "studies", "fitting", "reports", "api", "cli"),
+    *("workbook", "importing", "audit", "classroom", "studies", "fitting", "reports", "api", "web", "cli"),
 ]
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path.read_text(encoding="utf-8")
