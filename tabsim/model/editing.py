@@ -1,12 +1,13 @@
 """The inputs that a recipe writes out, as text to edit, and the recipe with some of them changed."""
 
+import datetime as dt
 import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from tabsim.clock import as_date
-from tabsim.display import Value, in_full, plain, shown, with_unit
+from tabsim.clock import CLOCK, as_date
+from tabsim.display import in_full, plain, shown, with_unit
 from tabsim.errors import TabsimError, located
 from tabsim.model.distributions import Distribution
 from tabsim.model.parts import Quantity
@@ -60,7 +61,7 @@ class RecipeInputs:
     def parameters(self) -> list[Input]:
         """Those that have a value and no formula."""
         return [
-            Input(key, with_unit(each.label, each.unit), self._as_typed(each), each.note)
+            Input(key, with_unit(each.label, each.unit), self._as_typed(key, each), each.note)
             for key, each in self._parameters.items()
         ]
 
@@ -69,10 +70,13 @@ class RecipeInputs:
         """Those of each distribution that lists them."""
         return [_weights_of(key, each) for key, each in self._distributions.items()]
 
-    def _as_typed(self, parameter: Quantity) -> str:
-        """In its format, if that loses nothing."""
-        if not parameter.dated and parameter.format:
-            text = shown(parameter.value, parameter.format)
+    def _as_typed(self, key: str, parameter: Quantity) -> str:
+        """In its format, or as a time if it is written as one, where that loses nothing."""
+        entry = self._written["parameters"][key]
+        is_time = isinstance(entry.get("value") if isinstance(entry, dict) else entry, dt.time)
+        number_format = parameter.format or (CLOCK if is_time else "")
+        if not parameter.dated and number_format:
+            text = shown(parameter.value, number_format)
             with suppress(TabsimError):
                 if self._plan.parameter_value(parameter, text) == parameter.value:
                     return text
@@ -95,7 +99,7 @@ class RecipeInputs:
         return recipe_text(Source(data, text=self._plan.source.text))
 
     def _set(self, entries: dict[str, Any], key: str, parameter: Quantity, typed: str) -> None:
-        value: Value | Any = as_date(self._plan.parameter_value(parameter, typed), parameter.dated)
+        value = as_date(self._plan.parameter_value(parameter, typed), parameter.dated)
         if isinstance(entries[key], dict):
             entries, key = entries[key], "value"
         # A number in quotes, such as "5%" or "8:00", gets its format from how it is typed.

@@ -1,6 +1,6 @@
 """The report of one run: its tables and its results. Its workbook is the live one, which `workbook` writes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from tabsim.display import shown, with_unit
 from tabsim.engine.presentation import column_format, full_label, numbers_the_rows, quantity_format
@@ -19,10 +19,7 @@ def run_report(outcome: Outcome, with_tables: bool = True) -> Report:
     plan = outcome.plan
     body: list[Block] = [Title(plan.recipe.title)]
     if with_tables:
-        for table in plan.recipe.shown_tables():
-            if table.name != MAIN:
-                body.append(Heading(table.label))
-            body.append(_table(outcome, table.name))
+        body += run_tables(outcome)
     if plan.drawn:
         rows = [_result_row(outcome, parameter)[:2] for parameter in plan.drawn]
         body.append(Table.of_rows(["Parameter", "Drawn"], rows, left=[0]))
@@ -30,6 +27,14 @@ def run_report(outcome: Outcome, with_tables: bool = True) -> Report:
         body.append(_results(outcome, results))
     body.append(Only(Medium.HTML, lambda: _charts(outcome)))
     return Report(plan.recipe.title, body, plan.source.inputs)
+
+
+def run_tables(outcome: Outcome) -> Iterator[Heading | Table]:
+    """The main table, and each further one under its name."""
+    for table in outcome.plan.recipe.shown_tables():
+        if table.name != MAIN:
+            yield Heading(table.label)
+        yield _table(outcome, table.name)
 
 
 def _charts(outcome: Outcome) -> Sequence[Block]:

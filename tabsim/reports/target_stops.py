@@ -13,9 +13,11 @@ from tabsim.model.parts import Quantity
 from tabsim.reports.classes import Classes, classes_of
 from tabsim.reports.scales import round_step
 from tabsim.reports.targets import event_in_words
+from tabsim.studies.percentiles import value_at
 from tabsim.studies.targets import Target, read_value
 
 _MOST_STOPS_A_CLASS = 10
+_OFTEN = 0.01
 # As many as make two figures the same to a target.
 _DIGITS = 13
 
@@ -44,9 +46,9 @@ def target_stops(result: Quantity, ordered: Floats, test: str) -> list[Stop]:
 
 
 def first_stop(stops: list[Stop], ordered: Floats) -> Stop:
-    """Where a target starts: at 0 if the result falls on both sides of that, and otherwise in the middle."""
-    aim = 0.0 if ordered[0] < 0 < ordered[-1] else float(np.median(ordered))
-    return nearest_stop(stops, aim)
+    """Where a target starts: at 0 if the result is often on each side of that, and otherwise in the middle."""
+    is_about_zero = value_at(ordered, _OFTEN) < 0 < value_at(ordered, 1 - _OFTEN)
+    return nearest_stop(stops, 0.0 if is_about_zero else value_at(ordered, 0.5))
 
 
 def nearest_stop(stops: list[Stop], value: float) -> Stop:

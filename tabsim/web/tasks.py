@@ -8,7 +8,6 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager, suppress
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from tabsim import files
@@ -66,8 +65,8 @@ def _confined_to(order: Order) -> Iterator[None]:
     before, tempfile.tempdir = tempfile.tempdir, str(order.folder)
     try:
         with chdir(order.folder):
-            sent = [Path(path) for group in order.files.values() for path in group]
-            with files.reading_only([*sent, *templates.paths().values()]):
+            sent = [path for group in order.files.values() for path in group]
+            with files.reading_only([*sent, *templates.FOLDER.iterdir()]):
                 yield
     finally:
         tempfile.tempdir = before

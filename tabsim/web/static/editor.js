@@ -25,11 +25,12 @@ class Editor {
     this.number();
   }
 
+  /** The numbers are on an unseen copy of each line, behind the text, so that they follow its wrapping. */
   number() {
-    const numbers = this.text.value.split("\n").map((_, at) => `${at + 1}\n`);
-    const at = this.#faultyLine ?? numbers.length + 1;
-    const marked = this.#faultyLine ? [element("b", `✗${at}`, "mark-error"), "\n"] : [];
-    this.lines.replaceChildren(numbers.slice(0, at - 1).join(""), ...marked, numbers.slice(at).join(""), "\n\n");
+    const copies = document.createDocumentFragment();
+    for (const line of this.text.value.split("\n")) copies.append(element("div", line));
+    copies.children[this.#faultyLine - 1]?.classList.add("faulty");
+    this.lines.replaceChildren(copies);
     this.#keepInStep();
   }
 
@@ -42,6 +43,6 @@ class Editor {
     const start = lines.slice(0, this.#faultyLine - 1).reduce((sum, line) => sum + line.length + 1, 0);
     this.text.focus();
     this.text.setSelectionRange(start, start + (lines[this.#faultyLine - 1] ?? "").length);
-    this.text.scrollTo(0, (this.#faultyLine - 3) * parseFloat(getComputedStyle(this.text).lineHeight));
+    this.text.scrollTop = (this.lines.querySelector(".faulty")?.offsetTop ?? 0) - this.text.clientHeight / 3;
   }
 }

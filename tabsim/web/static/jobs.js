@@ -57,6 +57,7 @@ class Asker {
     this.#version++;
     this.#waiting = null;
     clearTimeout(this.#timer);
+    this.find(".cancelled").hidden = true;
     this.#markOutdated(this.part("output").hasChildNodes());
     for (const link of this.form.querySelectorAll(".downloads a")) URL.revokeObjectURL(link.href);
     this.find(".downloads").replaceChildren();
@@ -88,7 +89,8 @@ class Asker {
   cancel() {
     this.outdate();
     this.#running?.stop.abort();
-    this.find(".said").textContent = "Cancelled.";
+    this.find(".cancelled").hidden = false;
+    this.find(".said").textContent = this.find(".cancelled").textContent;
     this.find("button.main:not(.example), select.model")?.focus();
   }
 

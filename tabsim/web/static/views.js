@@ -1,8 +1,6 @@
 "use strict";
 // What each view's controls do.
 
-const byId = (id) => document.getElementById(id);
-
 /** A template from the list, or else their own files. It raises "model" when that changes. */
 class ModelPicker {
   constructor(form, mayChange = () => true) {
@@ -54,7 +52,10 @@ function checkView() {
   const [asker, picker, table] = [new Asker(form), new ModelPicker(form), Drop.in(form, "table")];
   const pasted = form.elements.pasted;
   const isReady = () => table.files.length > 0 || pasted.value.trim() !== "";
+  // The example's model is not for their own table, unless they pick it.
+  let isExample = false;
   const startAgain = () => {
+    isExample = false;
     asker.clear();
     if (isReady()) asker.ask();
   };
@@ -64,7 +65,8 @@ function checkView() {
   });
   table.element.addEventListener("files", () => {
     pasted.value = "";
-    startAgain();
+    if (isExample) picker.pick("");
+    else startAgain();
   });
   follow(asker, isReady);
   form.addEventListener("model", startAgain);
@@ -74,6 +76,7 @@ function checkView() {
     table.hold([]);
     pasted.value = example.pasted;
     picker.pick(example.template);
+    isExample = true;
   });
 }
 
@@ -153,6 +156,11 @@ function decideView() {
     showQuestion();
   });
   follow(asker, () => picker.isPicked);
+  form.addEventListener("input", (event) => {
+    // A change that asks nothing may have come before the model's lists did, which are still wanted.
+    const asksNothing = !event.target.matches("[data-live], [type=file], .model");
+    if (asksNothing && picker.isPicked && !form.elements.has_choices) asker.ask({ question: "nothing yet" });
+  });
   form.addEventListener("model", () => {
     for (const name of ["target", "other_result", "set", "rows"]) form.elements[name].value = "";
     question.value = "spread";

@@ -42,7 +42,7 @@ def decide(job: Job) -> None:
         _compare(job, name, setting, _comparison(job, count, result))
     elif question == "tornado":
         _compare(job, name, setting, Compare(count, result=result, tornado=True))
-    else:
+    elif question != "nothing yet":
         _replicate(job, name, setting, Replicate(count, result=result, bands=tuple(filter(None, [job.text("band")]))))
 
 

@@ -10,14 +10,16 @@ from tabsim.api.commands import model_of_text
 from tabsim.api.importing import import_file
 from tabsim.api.loading import errors_inherited_from, is_own_workbook, saved_study_in
 from tabsim.api.model import plan_of
-from tabsim.api.result import report_of
+from tabsim.api.run import outcome_of
 from tabsim.errors import TabsimError, located
 from tabsim.model import templates
 from tabsim.model.editing import RecipeInputs
 from tabsim.model.fields import line_in
 from tabsim.model.rewriting import recipe_text
+from tabsim.model.sources import from_file
 from tabsim.reports.command_lines import typed_command
 from tabsim.reports.media import Medium
+from tabsim.reports.run import run_report, run_tables
 from tabsim.web.jobs import Job
 from tabsim.web.rendering import blocks_html, render
 
@@ -48,7 +50,7 @@ def explore(job: Job) -> None:
         job.fill(recipe=text)
     elif not job.text("keeps_form"):
         job.show(inputs=render("inputs", parameters=inputs.parameters, weights=inputs.weights))
-    is_template = name in templates.paths() and text == _text_of(templates.paths()[name])
+    is_template = not job.files("model") and text == _template_text(name)
     with _at_its_line(recipe_file):
         _run(job, model, name if is_template else recipe_file, Path(recipe_file).stem)
 
@@ -64,7 +66,7 @@ def _recipe_of(job: Job, name: str, recipe_file: str) -> tuple[str, list[str], s
     """Its text, what its reader should know, and the command that writes it."""
     path = Path(name)
     if not job.files("model"):
-        return _text_of(templates.paths()[name]), [], ""
+        return _template_text(name), [], ""
     if name == recipe_file:
         return _text_of(path), [], ""
     if is_own_workbook(path):
@@ -75,6 +77,11 @@ def _recipe_of(job: Job, name: str, recipe_file: str) -> tuple[str, list[str], s
     inherited = errors_inherited_from(found.workbook) if found.workbook else []
     remarks = [*found.notices, *inherited, *filter(None, ["\n".join(found.details())])]
     return recipe_text(found.source), remarks, typed_command(["import", name], {"output": recipe_file})
+
+
+def _template_text(name: str) -> str:
+    """With any data that it reads from a file written out."""
+    return recipe_text(from_file(templates.paths()[name]))
 
 
 def _text_of(path: Path) -> str:
@@ -107,10 +114,13 @@ def _run(job: Job, model: Model, name: str, stem: str) -> None:
     run = model.run(**options, random=random)
     if job.text("download"):
         job.offer(f"{stem}.xlsx", "The live workbook", run.to_excel)
+    # The results and the charts come first, so that they stay in sight beside the form.
+    outcome = outcome_of(run)
+    blocks = [*run_report(outcome, with_tables=False).blocks_in(Medium.HTML), *run_tables(outcome)]
     job.show(
         output=render(
             "explored",
-            report=blocks_html(report_of(run).blocks_in(Medium.HTML)),
+            report=blocks_html(blocks),
             description=plan_of(model).recipe.description,
             notices=run.notices,
             command=typed_command(["run", name], options | {"random": None if random == "fixed" else random}),
