@@ -1,8 +1,9 @@
-"""Rebuild what is generated: the reference pages and the gallery in outputs/. Run it as python docs/build.py."""
+"""Rebuild the reference pages, the gallery in outputs/, the example files and the pictures: python docs/build.py."""
 
 import argparse
 import io
 import os
+import tempfile
 import zipfile
 from itertools import groupby
 from pathlib import Path
@@ -108,7 +109,23 @@ def parts_of(workbook):
         return {name: archive.read(name) for name in archive.namelist() if name != "docProps/core.xml"}
 
 
-if __name__ == "__main__":
+def main():
+    """The pictures come last, since they need programs that not everyone has."""
+    import pictures
+    import samples
+
     for page, text in list(pages()):
         page.write_text(text, encoding="utf-8")
     print("Wrote the reference pages, and", *map(os.path.relpath, write_gallery(ROOT / "outputs")))
+    for name, data in samples.budgets().items():
+        (ROOT / "docs" / "examples" / name).write_bytes(data)
+    if missing := pictures.missing_tools():
+        print("The pictures are left as they are. To make them, install", *missing)
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        pictures.write_pictures(Path(scratch), ROOT / "docs")
+    print("Wrote the pictures.")
+
+
+if __name__ == "__main__":
+    main()

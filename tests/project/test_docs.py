@@ -4,6 +4,7 @@ import doctest
 import re
 import runpy
 import shlex
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -38,6 +39,7 @@ def run_block(language, title, body, capsys):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_and_links(page, capsys):
     text = page.read_text(encoding="utf-8")
+    shutil.copytree(ROOT / "docs/examples", ".", dirs_exist_ok=True)
     for block in re.findall(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', text, re.MULTILINE | re.DOTALL):
         run_block(*block, capsys)
     for target, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
