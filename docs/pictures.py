@@ -31,13 +31,14 @@ def command(folder, *arguments):
         raise RuntimeError(done.stderr)
 
 
-def first_page(workbook, export=WHOLE_SHEETS):
-    """As LibreOffice shows its first sheet, without the empty margins."""
+def first_page(workbook, export=WHOLE_SHEETS, width=1.0, height=1.0):
+    """As LibreOffice shows its first sheet, without the empty margins. These shares of it are kept."""
     profile = f"-env:UserInstallation={workbook.with_name('profile').as_uri()}"
     convert = ["soffice", profile, "--headless", "--convert-to", export, "--outdir", workbook.parent, workbook]
     subprocess.run(convert, check=True, capture_output=True)
     draw = ["pdftoppm", "-png", "-singlefile", "-r", str(DOTS_AN_INCH), workbook.with_suffix(".pdf")]
     page = Image.open(io.BytesIO(subprocess.run(draw, check=True, capture_output=True).stdout)).convert("RGB")
+    page = page.crop((0, 0, round(width * page.width), round(height * page.height)))
     return ImageOps.expand(page.crop(ImageOps.invert(page).getbbox()), MARGIN, "white")
 
 
@@ -47,10 +48,10 @@ def of_workbooks(folder):
     yield "dentist", first_page(folder / "dentist.xlsx")
 
     command(folder, "audit", "teller", HOMEWORK, "-o", "marked.xlsx")
-    yield "marked", first_page(folder / "marked.xlsx")
+    yield "marked", first_page(folder / "marked.xlsx", width=0.472)
 
     command(folder, "replicate", "cash-flow", "-n", "10000", "--target", "npv<50000", "-o", "report.xlsx")
-    yield "report", first_page(folder / "report.xlsx", "pdf")
+    yield "report", first_page(folder / "report.xlsx", "pdf", height=0.9)
 
     slips = [{}, {(4, "wait"): 2}, {(2, "idle"): 1, (6, "wait"): 3}, None]
     (folder / "class.csv").write_text("Name\nStudent A\nStudent B\nStudent C\nStudent D\n")
@@ -59,7 +60,7 @@ def of_workbooks(folder):
         if own is not None:
             work_out(worksheet, worksheet.parent / "keys" / f"{worksheet.stem}-key.xlsx", own)
     command(folder, "audit", "teller", "week3", "-o", "gradebook.xlsx")
-    yield "gradebook", first_page(folder / "gradebook.xlsx")
+    yield "gradebook", first_page(folder / "gradebook.xlsx", width=0.76)
 
 
 @contextmanager

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Fit(Result):
-    """A sample's classes, and the usual laws ranked by how well they fit it (by AIC).
+    """A sample's classes, and the usual distributions ranked by how well they fit it (by AIC).
 
     Its workbook has the classes, the histogram under the fitted curve, and both tests worked out.
     """
@@ -46,12 +46,12 @@ class Fit(Result):
 
     @property
     def fits(self) -> list[dict[str, Any]]:
-        """The laws, best first, each with its parameters, tests and a formula for a recipe."""
+        """The distributions, best first, each with its parameters, tests and a formula for a recipe."""
         return list(self.to_dict()["fits"])
 
     @property
     def recipe(self) -> str:
-        """Lines to paste into a recipe: the observed classes as a distribution, and the law as a column."""
+        """Lines to paste into a recipe: the observed classes as a distribution, and the distribution as a column."""
         return self._result.recipe
 
     @property
@@ -123,7 +123,7 @@ def fit(
     sheet: str | None = None,
     decimal: str | None = None,
 ) -> Fit:
-    """Fit the usual laws to a file, DataFrame or list: a column, a block of numbers, or a frequency table.
+    """Fit the usual distributions to a file, DataFrame or list: a column, a block of numbers, or a frequency table.
 
     `bins` is "FROM:TO:WIDTH" or a number of classes. `law` chooses the one to work in full instead of the best.
     """

@@ -29,7 +29,7 @@ def _register_fit(commands: Commands) -> None:
     parser.add_argument("data", metavar="DATA", help="a file with a column, a block of numbers or a frequency table")
     parser.add_argument("--frequencies", metavar="C", help="the column that counts how often each value was seen")
     parser.add_argument("--bins", metavar="FROM:TO:WIDTH", help="the classes, or just their number")
-    parser.add_argument("--law", help="the law to work in full (default: the best)")
+    parser.add_argument("--law", help="the distribution to work in full (default: the best)")
     _add_source(parser)
 
 

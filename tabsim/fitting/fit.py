@@ -89,8 +89,8 @@ def fit_sample(sample: Sample, bins: str | int | None, law: str | None, notices:
     not_fitted = {each.name: f"it needs {each.support.value}" for each in LAWS if not each.support.holds(sample)}
     possible = {each.name: each for each in LAWS if each.name not in not_fitted}
     if law is not None and law.lower() not in possible:
-        reason = not_fitted.get(law.lower(), "there is no such law")
-        raise TabsimError(f"{law.lower()} cannot be fitted: {reason}", suggestion(law, possible, "laws"))
+        reason = not_fitted.get(law.lower(), "there is no such distribution")
+        raise TabsimError(f"{law.lower()} cannot be fitted: {reason}", suggestion(law, possible, "distributions"))
     fits = {name: fit_law(sample, classes.edges, each) for name, each in possible.items()}
     ranked = sorted(fits.values(), key=lambda fitted: fitted.aic)
     chosen = fits[law.lower()] if law else ranked[0]
@@ -101,4 +101,8 @@ def fit_sample(sample: Sample, bins: str | int | None, law: str | None, notices:
 def _size_notices(sample: Sample) -> list[Notice]:
     if sample.size >= ENOUGH_POINTS:
         return []
-    return [Notice("few-values", f"With only {sample.size} values, the tests can hardly tell one law from another.")]
+    return [
+        Notice(
+            "few-values", f"With only {sample.size} values, the tests can hardly tell one distribution from another."
+        )
+    ]

@@ -67,11 +67,14 @@ def _may_have_clock(recipe: Recipe) -> bool:
 def _minutes_used_as_days(recipe: Recipe, units: Units) -> list[Notice]:
     """One for each formula."""
     found = {place: (node, time) for place, node in _calls(recipe) if (time := units.minutes_used_as_days(node))}
-    mend = f"For hours divide it by 60; to add hours, add 60 for each; past midnight, write MOD(x, {MINUTES_A_DAY})."
+    mend = (
+        f"For hours divide it by 60, and for days by {MINUTES_A_DAY}; to add hours, add 60 for each; past midnight, "
+        f"write MOD(x, {MINUTES_A_DAY})."
+    )
     return [
         Notice(
             "minutes-used-as-days",
-            f"In {place}, {show(node)} treats {show(time)} as a fraction of a day, but here it counts minutes. {mend}",
+            f"In {place}, {show(node)} treats {show(time)} as days or hours, but here it counts minutes. {mend}",
         )
         for place, (node, time) in found.items()
     ]

@@ -140,9 +140,11 @@ def _circular(recipe: Recipe, needs: Needs, loop: list[str]) -> TabsimError:
 
 def _way_out(recipe: Recipe, needs: Needs, loop: list[str]) -> str:
     """The likeliest mend for a circular reference."""
-    columns = {column.key for column in recipe.all_columns()}
+    columns = {column.key: column.table for column in recipe.all_columns()}
     for name, needed in pairwise(loop):
         if needs[name][needed] == _WHOLE and needed in columns:
+            if columns.get(name, columns[needed]) != columns[needed]:
+                return f"A table reads another only when that is complete. Put {name} and {needed} in one table."
             return f"All of {needed} is needed before it is complete. Use ABOVE({needed}) or PREV({needed}) instead."
     for stream in recipe.streams:
         if any(pair[::-1] in pairwise(stream.columns) for pair in pairwise(loop)):

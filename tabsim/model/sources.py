@@ -186,11 +186,13 @@ class _Plainer:
         entry.only(*FILE_KEYS, "column")
         file = self._file(entry)
         columns = file.columns()
-        self._remark(columns[0].grid.remarks)
+        are_numbers = entry.path[-1] in _NUMBER_LIST_KEYS or len(columns) > 1
         with located(file=str(file.path)):
-            if entry.path[-1] in _NUMBER_LIST_KEYS or len(columns) > 1:
-                return list(block_numbers(columns))
-            values = list(columns[0].values())
+            values: list[Any] = list(block_numbers(columns) if are_numbers else columns[0].values())
+        # Reading the values adds to these.
+        self._remark(columns[0].grid.remarks)
+        if are_numbers:
+            return values
         if any(cell and cell.is_time for cell in columns[0].entries):
             values = [self._time(value) if isinstance(value, int | float) else value for value in values]
         if not columns[0].is_numeric and has_dates(columns[0]):

@@ -171,9 +171,18 @@ class Units:
             is_slip = figures[1] == 1
         elif is_comparison(node):
             is_slip = any(0 < figure < 1 for figure in figures) and self._is_stated(times)
+        elif form_of(node) is Form.ADDITION and any(map(self._dates.is_date, operands)) and not times:
+            return next(filter(None, map(self._minutes_not_made_days, operands)), None)
         else:
             is_slip = form_of(node) is Form.ADDITION and any(map(self._is_part_of_a_day, operands))
         return times[0] if times and is_slip else None
+
+    def _minutes_not_made_days(self, node: Node) -> Node | None:
+        """Minutes that are divided as hours or seconds would be, or only into hours."""
+        if has_form(node, Form.DIVISION) and self.of(node.args[0]) is Unit.MINUTES:
+            divisor = literal_number(node.args[1])
+            return node.args[0] if divisor in _CONVERSIONS and divisor != MINUTES_A_DAY else None
+        return None
 
     def _is_stated(self, times: list[Node]) -> bool:
         return any(name_of(each) in self._stated for each in times)

@@ -57,20 +57,20 @@ def _answer(result: FitResult) -> str:
 
 def _laws(result: FitResult) -> list[Block]:
     method = (
-        f"A lower AIC is better. Each p-value comes from {RESAMPLES} samples of the fitted law, so it allows for "
-        f"estimated parameters, rounding and small classes; a law is rejected if either is {LEVEL} or less."
+        f"A lower AIC is better. Each p-value comes from {RESAMPLES} samples of the fitted distribution, so it "
+        f"allows for estimated parameters, rounding and small classes; a fit is rejected if either is {LEVEL} or less."
     )
     for name, reason in result.not_fitted.items():
         method += f" Not fitted: {name}, as {reason}."
     ranking = Table.of_rows(
-        ["Law", "Parameters", "AIC", "Chi-square", "Degrees of freedom", "p", "K-S distance", "p", "Verdict"],
+        ["Distribution", "Parameters", "AIC", "Chi-square", "Degrees of freedom", "p", "K-S distance", "p", "Verdict"],
         list(map(_law_row, result.ranked)),
         ["", "", "0.0", "0.00", "0", "0.000", "0.000", "0.000"],
         left=[0, 1, 8],
     )
     return [
         Sheet("Laws", _LAWS_WIDTHS),
-        Only(Medium.WORKBOOK, [Title("The laws, best first"), Sentence(f"Stored figures. {method}")]),
+        Only(Medium.WORKBOOK, [Title("The distributions, best first"), Sentence(f"Stored figures. {method}")]),
         ranking,
         Only(Medium.SCREEN, [Sentence(method), Sentence("For a recipe (keep one of the two columns):")]),
         Only(Medium.WORKBOOK, [Heading("For a recipe")]),

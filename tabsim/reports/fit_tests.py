@@ -35,7 +35,7 @@ def chi_square_sheet(result: FitResult, frequencies: Column, expected: Column) -
         ("The books' p-value", Cell(test.book_p, f"CHIDIST({statistic.relative},{freedom.relative})", "0.000")),
         (_SIMULATED_P, Cell(chosen.chi_square_p, number_format="0.000")),
     ]
-    about = f"Classes are pooled until each expects at least {FEWEST_EXPECTED}. A small p-value speaks against the law."
+    about = f"Classes are pooled until each expects at least {FEWEST_EXPECTED}. A small p-value speaks against the fit."
     working = [Column("Classes", labels), observed, pooled, terms]
     return [*_opening("Chi-square", result, about), Figures(conclusion), Table(working)]
 
@@ -58,7 +58,7 @@ def distance_sheet(result: FitResult, cells: FitCells) -> list[Block]:
 
 
 def _opening(test: str, result: FitResult, about: str) -> list[Block]:
-    title = Title(f"{test} test of the {law_title(result.chosen)} law")
+    title = Title(f"{test} test of the {law_title(result.chosen)} distribution")
     return [Sheet(test, _WIDTHS, portrait=True), title, Sentence(about)]
 
 

@@ -49,12 +49,31 @@ def test_minutes_that_could_pass_for_days_are_refused(formula, words):
         model(formula, DAY)
 
 
-@pytest.mark.parametrize("formula", ["2 * (close - open) * 24", "MOD(open - close, 1)", "open + 2 / 24", "close > 0.5"])
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "2 * (close - open) * 24",
+        "MOD(open - close, 1)",
+        "open + 2 / 24",
+        "close > 0.5",
+        "day + close / 24",
+        "day - open / 60",
+    ],
+)
 def test_a_sheets_arithmetic_on_minutes_is_remarked_on(formula):
     assert codes(model(formula, DAY).run()) == ["minutes-used-as-days"]
 
 
-@pytest.mark.parametrize("formula", ["(close - open) / 60 * 24", "MOD(open - close, 1440)", "close - open > 0.5"])
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "(close - open) / 60 * 24",
+        "MOD(open - close, 1440)",
+        "close - open > 0.5",
+        "day + close / 1440",
+        "day + close / 60 / 24",
+    ],
+)
 def test_plain_arithmetic_on_minutes_is_not(formula):
     assert codes(model(formula, DAY).run()) == []
 
@@ -129,3 +148,11 @@ def test_a_date_among_single_cells_is_audited():
     for written, kinds in (("2026-03-09", []), ("2026-06-01", ["error"])):
         Path("theirs.csv").write_text(f"Days,5\nFinish,{written}\n", encoding="utf-8")
         assert [finding.kind for finding in found.audit("theirs.csv").findings] == kinds
+
+
+@pytest.mark.parametrize(
+    "use", ["[columns]\nv = {}\n[given]\nv =", "[columns]\nv = 'DRAW(d)'\n[distributions.d]\nobserved ="]
+)
+def test_a_single_list_from_a_file_says_how_its_letters_were_read(use):
+    Path("k.csv").write_text("v\n1K\n2K\n")
+    assert "letter-read-as-unit" in codes(model("SUM(v)", f'rows = 2\n{use} {{ file = "k.csv", column = "v" }}').run())

@@ -151,6 +151,10 @@ def test_a_model_survives_pickling():
         ),
         ({"columns": {"a": "b + 1", "b": "a"}}, ["circular reference", "a -> b -> a", "PREV("]),
         ({"columns": {"a": "SUM(ALL(b))", "b": "PREV(a)"}}, ["circular reference", "ABOVE(b)"]),
+        (
+            {"columns": {"a": "SUM(ALL(e.k))"}, "tables": {"e": {"rows": 2, "columns": {"k": "SUM(ALL(a))"}}}},
+            ["circular reference", "in one table"],
+        ),
         ({"distributions": {"d": COIN | {"probabilities": [0.5, 0.4]}}}, ["distribution d", "sum to 0.9"]),
         ({"distributions": {"d": COIN | {"probabilities": [0.55, 0.45]}}}, ["0.55", "does not fit digits = 1"]),
         ({"distributions": {"d": COIN}, "columns": {"u": "DIGITS(2)", "x": "DRAW(d, u)"}}, ["DIGITS(1)"]),

@@ -36,6 +36,11 @@ def run_block(language, title, body, capsys):
             assert [line for line in lines if line != "..." and " ".join(line.split()) not in printed] == []
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_and_links(page, capsys):
     text = page.read_text(encoding="utf-8")
@@ -44,10 +49,7 @@ def test_examples_and_links(page, capsys):
         run_block(*block, capsys)
     for target, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
         assert (page.parent / target).exists(), target
-        assert (
-            not heading
-            or f"# {heading.replace('-', ' ')}\n" in (page.parent / target).read_text(encoding="utf-8").lower()
-        )
+        assert not heading or heading in anchors(page.parent / target), f"{target}#{heading}"
 
 
 def test_docstring_examples():

@@ -63,9 +63,7 @@ def redrawn_inverses(survey: Survey) -> Iterator[Fault]:
                     and is_apply(term.args[1], "+")
                     and is_apply(term.args[2], "-")
                 ):
-                    why = (
-                        "The test and its two branches each draw a random number, so the values do not follow the law."
-                    )
+                    why = "The test and its two branches each draw a random number, which changes the distribution."
                     advice = "Put =RAND() in a column of its own, and read that cell in all three places."
                     yield Fault("fresh-draw-in-each-test", DOUBT, [filled.area], why, advice=advice)
                     break

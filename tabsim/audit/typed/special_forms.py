@@ -165,6 +165,8 @@ def _remainders(target: Target, costs: _Costs) -> Iterator[Piece]:
 
 def _congruences(target: Target) -> Iterator[Piece]:
     """Each value is a multiple of the one above, plus a number, modulo another."""
+    if target.y.max() >= _LARGEST_MODULUS:
+        return
     values = target.y.astype(np.int64)
     before, middle = np.append(0, values[:-1]), len(values) // 2
     for modulus in _moduli(target.y) if len(set(values)) > 3 else ():

@@ -36,7 +36,7 @@ GROUPS: dict[str, list[Function]] = {
     "Criteria": conditionals.FUNCTIONS,
     "Lookups": lookups.FUNCTIONS,
     "Text": texts.FUNCTIONS,
-    "Probability laws": probability.FUNCTIONS,
+    "Probability distributions": probability.FUNCTIONS,
     "Chances and densities": chances.FUNCTIONS,
 }
 """The families, as the reference page lists them."""

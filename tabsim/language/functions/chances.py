@@ -61,7 +61,7 @@ FUNCTIONS = [
     Function("NORM.DIST", "x, mean, sd, cumulative", "The normal chance below x, or the density.", Form.SCALAR,
              CAUTIOUS,
              needs="sd above 0", python=laws.normal, excel="NORMDIST"),
-    Function("NORM.S.DIST", "z, cumulative", "The same for the standard normal law.", Form.SHORTHAND, CAUTIOUS,
+    Function("NORM.S.DIST", "z, cumulative", "The same for the standard normal distribution.", Form.SHORTHAND, CAUTIOUS,
              lower=_as_any_normal),
     Function("NORMSDIST", "z", "The standard normal chance below z.", Form.SCALAR, _CHANCE.but(trend=Trend.RISES),
              python=laws.standard_normal),

@@ -54,10 +54,10 @@ _ADD_IN_OTHERS = _by_name(
         "OUTPUT": "Leave it out, and put the formula under [results].",
         "MEAN STDDEV STDEV PERCENTILE TARGET MIN MAX": "`tabsim replicate` gives these figures for each result.",
         "SIMTABLE SIMPARAM": "Make it a parameter, and use `tabsim compare --vary`.",
-        "TRUNCATE XBOUNDS": "Write TRUNCATE(law, low, high) round the law.",
+        "TRUNCATE XBOUNDS": "Write TRUNCATE(distribution, low, high) round the distribution.",
     }
 )
-_ANY_LAW = "A random value is a law's inverse at RAND(), as in NORM.INV(RAND(), mean, sd)."
+_ANY_LAW = "A random value is a distribution's inverse at RAND(), as in NORM.INV(RAND(), mean, sd)."
 
 # These come before a function of the same name, as some of those mean something else.
 _PYTHON = _by_name(

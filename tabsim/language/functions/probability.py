@@ -94,8 +94,8 @@ _LAWS = [
         excel_needs="(u >= 0) * (u <= 1) * (low <= mode) * (mode <= high)",
         below="IF(x < mode, (x - low) ^ 2 / (high - low) / (mode - low),"
               " 1 - (high - x) ^ 2 / (high - low) / (high - mode))", least="low", most="high"),
-    Law("PERT.INV", "u, low, mode, high", "The beta law with mean (low + 4 mode + high) / 6.", Form.SCALAR, _BOUNDED,
-        needs=_THREE_POINTS, python=laws.pert_inverse,
+    Law("PERT.INV", "u, low, mode, high", "The beta distribution with mean (low + 4 mode + high) / 6.",
+        Form.SCALAR, _BOUNDED, needs=_THREE_POINTS, python=laws.pert_inverse,
         excel=f"IF(low = high, low, BETAINV(u, {_PERT_SHAPES}, low, high))",
         excel_needs="(low <= mode) * (mode <= high) * ((low = high) + (u > 0) * (u < 1))",
         below=f"BETA.DIST(x, {_PERT_SHAPES}, TRUE, low, high)", least="low", most="high"),
@@ -123,8 +123,8 @@ _LAWS = [
         excel_needs="(u > 0) * (u < 1) * (sd > 0)",
         truncated="TRUNCNORM.INV(u, mean, sd, MAX(low, from), MIN(high, to))"),
     Law("NORM.PERCENTILES.INV", _PERCENTILES,
-        "The normal law with 10% below low and 90% below high. For 5% and 95% give 5% as p_low, and for any other "
-        "pair give both.", Form.SCALAR, _INVERSE,
+        "The normal distribution with 10% below low and 90% below high. For 5% and 95% give 5% as p_low, and for any "
+        "other pair give both.", Form.SCALAR, _INVERSE,
         needs=f"{_INSIDE}, low <= high, and 0 < p_low < p_high < 1", lower=_with_percentiles,
         python=risk_laws.normal_from_percentiles, excel=f"low + (high - low) * {_SHARE}",
         excel_needs="(low <= high) * (p_low < p_high)",
@@ -183,7 +183,7 @@ _LAWS = [
         needs=f"{_FRACTION}, and a shape and low above 0", python=risk_laws.pareto_inverse,
         excel="low * (1 - u) ^ (-1 / shape)", excel_needs="(u >= 0) * (u < 1) * (shape > 0) * (low > 0)",
         below="1 - EXP(shape * LN(low / x))", least="low"),
-    Law("GUMBEL.INV", "u, mode, scale", "The extreme value law of the greatest of many.", Form.SCALAR, _INVERSE,
+    Law("GUMBEL.INV", "u, mode, scale", "The distribution of the greatest of many values.", Form.SCALAR, _INVERSE,
         needs=f"{_INSIDE}, and a scale above 0", python=risk_laws.gumbel_inverse,
         excel="mode - scale * LN(-LN(u))", excel_needs="scale > 0",
         below="EXP(-EXP(MIN((mode - x) / scale, 5)))"),

@@ -171,7 +171,7 @@ class _Truncation:
     def check_no_draws(self, nodes: Sequence[Node]) -> None:
         """These stand several times, and in branches, where a draw would not be made in every row that needs it."""
         if any(isinstance(inner, Call) and inner.name in _DRAWS for node in nodes for inner in walk(node)):
-            cause = "TRUNCATE takes one random number, which is its law's u"
+            cause = "TRUNCATE takes one random number, which is its distribution's u"
             raise Refusal(self._written, cause, "Give the other draw a column or a parameter of its own.")
 
     def _of_law(self, law: Law, node: Call, bounds: _Bounds) -> Node:
@@ -188,8 +188,9 @@ class _Truncation:
 
     def _no_law(self) -> Refusal:
         mend = (
-            "Write one law inside it, at most shifted and scaled, as in TRUNCATE(5 + EXPON.INV(RAND(), 10), 0, 60). "
-            "To move a value to the nearer bound use MIN and MAX, and to drop decimals use ROUNDDOWN."
+            "Write one distribution inside it, at most shifted and scaled, as in "
+            "TRUNCATE(5 + EXPON.INV(RAND(), 10), 0, 60). To move a value to the nearer bound use MIN and MAX, "
+            "and to drop decimals use ROUNDDOWN."
         )
         return Refusal(self._written, "TRUNCATE cannot tell the chances of its first argument", mend)
 
@@ -212,12 +213,12 @@ def declarations(laws: Sequence[Law]) -> list[Function]:
     rising = CAUTIOUS.but(trend=Trend.RISES)
     # fmt: off
     return [
-        Function("TRUNCATE", "law, low, [high]",
-                 "Only the law's values from low to high, with their chances in proportion. BLANK() leaves a side "
-                 "open, as in TRUNCATE(NORM.INV(RAND(), 100, 30), BLANK(), 150).",
+        Function("TRUNCATE", "distribution, low, [high]",
+                 "Only the distribution's values from low to high, with their chances in proportion. BLANK() leaves "
+                 "a side open, as in TRUNCATE(NORM.INV(RAND(), 100, 30), BLANK(), 150).",
                  Form.SHORTHAND, rising, lower=partial(_truncate, {law.name: law for law in laws})),
         Function("TRUNCATE.U", "u, lower, upper",
-                 "The u that TRUNCATE hands to its law, given the chances below its two bounds.", Form.SCALAR,
+                 "The u that TRUNCATE hands to its distribution, given the chances below its two bounds.", Form.SCALAR,
                  rising.but(facts=facts.always(facts.Facts(0, 1))),
                  needs="some chance between the bounds of TRUNCATE (over 1E-12), and u from 0 to 1",
                  python=risk_laws.kept_fraction,
