@@ -63,6 +63,23 @@ def numba_table(rows):
     return pd.DataFrame(table.T, copy=False)
 
 
+@numba.njit(parallel=True)
+def numba_replications(replications, rows):
+    """The three means of `queue_workbook`, on every core, with no checks and no statistics."""
+    means = np.empty((replications, 3))
+    for run in numba.prange(replications):
+        arrival = end = waited = stayed = idle = 0.0
+        for _ in range(rows):
+            arrival -= np.log(np.random.random())
+            start = max(arrival, end)
+            idle += start - end
+            end = start - 0.8 * np.log(np.random.random())
+            waited += start - arrival
+            stayed += end - arrival
+        means[run, 0], means[run, 1], means[run, 2] = waited / rows, stayed / rows, idle / rows
+    return means
+
+
 def numpy_replications(replications, rows):
     generator = np.random.default_rng(1)
     arrival, departure, waited, served = np.zeros((4, replications))

@@ -210,11 +210,15 @@ def workbook_speed():
     path, count = SCRATCH / "queue.xlsx", 100_000
     formulas = references.queue_workbook(path, rows=100)
     model, theirs = tabsim.load(path), ironcalc.load_from_xlsx(str(path), "en", "UTC")
-    ours, recalculating = seconds(
-        lambda: model.replicate(count).summary, lambda: [theirs.evaluate() for _ in range(50)]
+    ours, recalculating, by_hand = seconds(
+        lambda: model.replicate(count).summary,
+        lambda: [theirs.evaluate() for _ in range(50)],
+        lambda: references.numba_replications(count, 100),
+        tries=9,
     )
     work = f"Replications of a workbook of {formulas:,} formulas: speed against IronCalc"
     report(work, count / ours / (50 / recalculating), least=200, detail=f"{count / ours:,.0f} a second")
+    report("The same: time against a hand-written Numba loop on every core", ours / by_hand)
 
 
 def typed():

@@ -42,7 +42,7 @@ def expected(numbers):
 
 
 @pytest.mark.parametrize("of_complement", [False, True])
-@pytest.mark.parametrize("length", [1, 15, 16, 63, 64, 65, 129, 2_000_000])
+@pytest.mark.parametrize("length", [1, 7, 8, 15, 63, 64, 65, 129, 2_000_000])
 def test_each_has_the_librarys_bits(logs_of, length, of_complement):
     numbers = fractions(1, "u", length)
     np.testing.assert_array_equal(logs_of(numbers, of_complement), expected(1 - numbers if of_complement else numbers))

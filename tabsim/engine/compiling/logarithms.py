@@ -2,7 +2,7 @@
 
 Seeded results hang on those bits. So each logarithm is first worked out to about 60 bits, in a loop that LLVM turns
 into vector instructions. If it lies well clear of the midpoint between two floats, every library that errs by under
-0.525 of a last place must round it the same way. The other 6% or so are left to the library.
+0.525 of a last place must round it the same way. The other 7% or so are left to the library.
 """
 
 import math
@@ -23,8 +23,8 @@ _SMALLEST, _LARGEST = 1e-300, 1e300
 _TAIL_ERROR = 2.0**-50
 # What is left over from rounding must still vanish when it is this much larger: 0.475 of a last place becomes 0.5.
 _MARGIN = 0.5 / 0.475
-# A shorter column does not fill the vector instructions.
-_FEWEST_ROWS = 16
+# The widest vector instructions take so many floats.
+_LANES = 8
 # As many rows as an integer has bits.
 _STRETCH = 64
 
@@ -43,12 +43,15 @@ def fill_one_by_one(out: Any, fractions: Any, of_complement: bool) -> None:
 
 def fill_together(out: Any, fractions: Any, of_complement: bool) -> None:
     """The same numbers as `fill_one_by_one`, if the library is known."""
-    if len(out) < _FEWEST_ROWS:
+    if len(out) < _LANES:
         fill_one_by_one(out, fractions, of_complement)
         return
-    for row in range(len(out)):
-        fraction = fractions[row]
-        out[row] = sure_log(1.0 - fraction if of_complement else fraction)
+    rows = len(out)
+    whole = rows - rows % _LANES
+    _fill_sure(out[0:whole], fractions[0:whole], of_complement)
+    if whole < rows:
+        # One more vector, which overlaps the last, is quicker than the odd rows one by one.
+        _fill_sure(out[rows - _LANES : rows], fractions[rows - _LANES : rows], of_complement)
     # Marking a stretch's close calls first spares a branch on each row that the processor could not predict.
     for start in range(0, len(out), _STRETCH):
         marks = 0
@@ -58,6 +61,12 @@ def fill_together(out: Any, fractions: Any, of_complement: bool) -> None:
             row = start + lowest_bit(marks)
             out[row] = natural_log(1.0 - fractions[row] if of_complement else fractions[row])
             marks &= marks - 1
+
+
+def _fill_sure(out: Any, fractions: Any, of_complement: bool) -> None:
+    for row in range(len(out)):
+        fraction = fractions[row]
+        out[row] = sure_log(1.0 - fraction if of_complement else fraction)
 
 
 def sure_log(x: float) -> float:
