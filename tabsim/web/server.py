@@ -3,9 +3,10 @@
 import errno
 import os
 import secrets
+import signal
 import socket
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 import uvicorn
 
@@ -35,8 +36,21 @@ def serve(port: int | None, announce: Callable[[str], None]) -> None:
             timeout_graceful_shutdown=_GRACE_SECONDS,
         )
         announce(f"http://{LOOPBACK}:{port}/?token={token}")
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), _ending_with_the_terminal():
             uvicorn.Server(config).run([listener])
+
+
+@contextmanager
+def _ending_with_the_terminal() -> Iterator[None]:
+    """Closing it then removes the files of a job that is running, as Ctrl-C does."""
+    if not hasattr(signal, "SIGHUP") or signal.getsignal(signal.SIGHUP) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGINT))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 def _listening(port: int) -> socket.socket:

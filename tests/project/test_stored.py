@@ -49,6 +49,7 @@ def public_surface():
     run = model.run()
     examples = [tabsim, model, run, model.audit(run.table), model.replicate(2), model.compare({"closing": [5, 9]}, 2)]
     examples += [tabsim.fit(range(9), law="uniform"), tabsim.randomness("tabsim", n=50)]
+    examples += [model.optimize({"closing": [5, 9]}, 2, maximize="closing"), tabsim.audit_file(run.table)]
     found = set()
     for owner in examples:
         title = "tabsim" if owner is tabsim else type(owner).__name__

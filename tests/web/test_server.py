@@ -161,11 +161,12 @@ def test_it_opens_the_browser_at_the_address_that_it_prints(cli):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process there")
-def test_ctrl_c_during_a_job_leaves_nothing_behind(tmp_path):
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGHUP"])
+def test_ctrl_c_or_a_closed_terminal_during_a_job_leaves_nothing_behind(tmp_path, ending):
     with serving(tmp_path) as server, server.client() as client:
         with client.stream("POST", "/jobs/decide", data=ENDLESS) as response:
             _still_open, workers = until_progress(response), workers_of(server)
-            server.process.send_signal(signal.SIGINT)
+            server.process.send_signal(getattr(signal, ending))
             assert server.process.wait(PATIENCE) == 0
         assert (server.kept_files(), [each for each in workers if each.is_running()]) == ([], [])
         assert "Traceback" not in server.process.stderr.read()

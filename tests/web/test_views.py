@@ -111,6 +111,12 @@ def test_check_shows_a_fault_far_down_a_long_sheet(cli):
     assert "Only part of this sheet is shown" in answer.text()
 
 
+def test_an_all_clear_has_its_limits_beside_it():
+    answer = Answer("check", {"table": {"sales.xlsx": sales_workbook(slip=0)}})
+    assert "No errors found" in answer.text("p[@class='answer']")
+    assert "a formula that is wrong in every row can pass" in answer.text("ul[@class='notices']")
+
+
 def test_check_with_no_model_gives_a_typed_cell_its_columns_rule():
     answer = Answer("check", pasted=HOMEWORK)
     assert "Arrival is" in answer.cell(5, 4)["working"][0]

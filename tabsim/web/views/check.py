@@ -10,12 +10,14 @@ from tabsim.api.file_audits import FileAudit, audit_file
 from tabsim.api.loading import is_own_workbook
 from tabsim.api.model import plan_of
 from tabsim.api.result import report_of
+from tabsim.audit.judging.findings import ERROR
 from tabsim.audit.marking.marked_grid import marked_sheets
 from tabsim.audit.matching.choices import ColumnChoice, column_choices
 from tabsim.audit.result import AuditResult
 from tabsim.audit.whole_file import FileResult
 from tabsim.errors import TabsimError
 from tabsim.model.parts import MAIN, Column
+from tabsim.notices import Notice
 from tabsim.reading.grid import Grid
 from tabsim.reading.sheets import read_grids
 from tabsim.reports.command_lines import typed_command
@@ -81,7 +83,7 @@ def _show(job: Job, asked: _Asked, audit: Audit | FileAudit | None) -> None:
         output=render(
             "checked",
             found=found,
-            doubts=found.doubts if isinstance(found, AuditResult) else [],
+            cautions=_cautions(found) if found else [],
             systems=sorted({x.system for x in found.typed.audits} - {""}) if isinstance(found, FileResult) else [],
             report=audit and blocks_html(report_of(audit).blocks_in(Medium.HTML)),
             sheets=marked_sheets(grids, found),
@@ -91,6 +93,13 @@ def _show(job: Job, asked: _Asked, audit: Audit | FileAudit | None) -> None:
             is_pasted=isinstance(asked.table, str),
         )
     )
+
+
+def _cautions(found: AuditResult | FileResult) -> list[Notice]:
+    """An all-clear comes with all that qualifies it. Findings come with what puts them in doubt."""
+    if not any(finding.kind == ERROR for finding in found.findings):
+        return found.notices
+    return found.doubts if isinstance(found, AuditResult) else []
 
 
 def _grids(asked: _Asked) -> list[Grid]:
