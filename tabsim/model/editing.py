@@ -99,12 +99,24 @@ class RecipeInputs:
         return recipe_text(Source(data, text=self._plan.source.text))
 
     def _set(self, entries: dict[str, Any], key: str, parameter: Quantity, typed: str) -> None:
+        _check_its_sign_is_kept(parameter, self._as_typed(key, parameter), typed)
         value = as_date(self._plan.parameter_value(parameter, typed), parameter.dated)
         if isinstance(entries[key], dict):
             entries, key = entries[key], "value"
         # A number in quotes, such as "5%" or "8:00", gets its format from how it is typed.
         is_quoted = isinstance(entries.get(key), str) and isinstance(value, float)
         entries[key] = typed.strip() if is_quoted else value
+
+
+def _check_its_sign_is_kept(parameter: Quantity, before: str, typed: str) -> None:
+    """In the place of 5%, a 7 may mean 7% or 700%; in that of 8:30, 9.15 may mean a time or so many minutes."""
+    entry, was = plain_number(typed), plain_number(before)
+    if was and entry and entry.number:
+        cause = f"{typed.strip()} could be read in two ways"
+        if "%" in before and "%" not in typed:
+            raise TabsimError(cause, f"Write it with its % sign, as in {before}.", place=parameter.label)
+        if was.is_time and not entry.is_time:
+            raise TabsimError(cause, f"Write it as a time, as in {before}.", place=parameter.label)
 
 
 def _weights_of(key: str, distribution: Distribution) -> Weights:

@@ -23,8 +23,9 @@ from tabsim.workbook import style
 _SIZE, _WIDE_SIZE = (5.6, 3.6), (9.0, 3.8)
 _OVER_NUMBERS = (ChartKind.POINTS, ChartKind.LINES, ChartKind.MARKED_LINES)
 _BANDS = dict(zip((Mark.BAND, Mark.PALE_BAND), style.BANDS))
-# Dashes and shapes tell series apart for those who do not see colours.
+# Dashes, shapes and hatching tell series apart for those who do not see colours.
 _DASHES, _SHAPES = ("-", (0, (6, 2)), (0, (1, 1)), "-.", (0, (3, 1, 1, 1, 1, 1)), (0, (10, 2))), "oDs^vP"
+_HATCHES = ("", "///", "..", "xx", "\\\\", "--")
 _CHARACTERS_AN_INCH, _TICKS = 11, 6
 _SETTINGS: Any = {
     "text.parse_math": False,
@@ -102,8 +103,8 @@ def _draw_bars(axes: Axes, chart: Chart, series: Series, at: int, stacked: Any) 
     else:
         width = 0.75 / len(chart.series)
         bars = axes.bar(places + (at - (len(chart.series) - 1) / 2) * width, lengths, width, **looks)
-    for bar in bars if series.colour == 1 else ():
-        bar.set(hatch="///", edgecolor="white", linewidth=0)
+    for bar in bars if series.colour else ():
+        bar.set(hatch=_HATCHES[series.colour % len(_HATCHES)], edgecolor="white", linewidth=0)
     return lengths
 
 

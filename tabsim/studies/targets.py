@@ -15,7 +15,7 @@ from tabsim.language.values import is_blank
 from tabsim.model.fields import checked_day
 from tabsim.model.parts import Quantity
 from tabsim.reading.dates import read_date
-from tabsim.reading.entries import plain_number
+from tabsim.reading.entries import from_text, plain_number
 from tabsim.studies.asking import TRUTH_VALUES, part_named, split_test, subject_of
 from tabsim.studies.samples import Sample, numbers_in
 from tabsim.studies.statistics import RISK, SAME_WITHIN, Bounds, Estimate, estimate
@@ -100,6 +100,9 @@ def read_value(result: Quantity, written: str) -> float | None:
 
 
 def _no_number(written: str) -> TabsimError:
+    entry = from_text(written)
+    if "," in written and entry and entry.number is not None:
+        return TabsimError(f"the comma in the target {written!r} could be read in two ways", "Write 5000 or 1.5.")
     return TabsimError(f"the target {written!r} is not a number", 'Write it as in "total_cost<=400".')
 
 

@@ -160,6 +160,48 @@ def test_explore(page):
     expect(page.get_by_role("region", name="Decide").locator(".answer")).to_contain_text(f"averages {mean:.2f}")
 
 
+def test_a_change_in_the_form_goes_with_the_recipe_however_soon_or_is_refused(page):
+    view = open_view(page, "explore")
+    view.get_by_label("Model", exact=True).select_option("newsvendor")
+    view.get_by_label("Selling price").fill("1,500")
+    view.get_by_label("Papers bought each day").fill("100")
+    view.get_by_role("button", name="Decide with it").click()
+    expect(view.get_by_text("A change in the form was refused")).to_be_visible()
+    expect(view.get_by_label("Recipe", exact=True)).not_to_be_editable()
+    view.get_by_label("Selling price").fill("2.5")
+    saved = tomllib.loads(downloaded(page, view.get_by_role("button", name="Download the recipe")).read_text("utf-8"))
+    assert [saved["parameters"][name]["value"] for name in ("order", "price")] == [100, 2.5]
+    view.get_by_label("Rows").fill("5")
+    view.get_by_label("Papers bought each day").fill("90")
+    view.get_by_role("button", name="Decide with it").click()
+    runs = tabsim.Model(**saved).replicate(rows=5, parameters={"order": 90})
+    answer = page.get_by_role("region", name="Decide").locator(".answer")
+    expect(answer).to_contain_text(f"averages {runs.summary.loc['average_profit', 'mean']:.1f}")
+
+
+def test_a_file_that_was_saved_again_gets_no_verdict_on_its_old_contents(page):
+    view, table = open_view(page, "check"), tabsim.load("teller").run().table
+    table.to_csv("homework.csv", index=False)
+    view.get_by_label("Check it against").select_option("teller")
+    view.get_by_label("Drop or choose a workbook, or a .csv").set_input_files("homework.csv")
+    expect(view.locator(".output > .answer")).to_contain_text("No errors")
+    table.assign(wait=table["wait"] + 10).to_csv("homework.csv", index=False)
+    os.utime("homework.csv", (0, 0))
+    view.get_by_role("button", name="Check", exact=True).click()
+    expect(view.get_by_role("alert")).to_contain_text("homework.csv has been saved again")
+    expect(view.locator(".outdated")).to_be_visible()
+
+
+def test_a_data_file_can_follow_its_recipe(page):
+    view = open_view(page, "explore")
+    Path("m.toml").write_text('[given]\nfile = "d.csv"\n[columns]\ny = "2 * x"\n')
+    Path("d.csv").write_text("x\n4321\n7\n")
+    view.get_by_label("Or drop or choose").set_input_files("m.toml")
+    expect(view.get_by_role("alert")).to_contain_text("d.csv: the page reads only the files that it is given")
+    view.get_by_label("Or drop or choose").set_input_files("d.csv")
+    expect(view.locator(".output")).to_contain_text("8642")
+
+
 def test_decide(page):
     view = open_view(page, "decide")
     view.get_by_label("Model", exact=True).select_option("cash-flow")
@@ -226,8 +268,9 @@ def test_teach(page):
                 is_time = ":" in sheet.cell(row, column).number_format
                 sheet.cell(row, column, value / 1440 if is_time else value)
         book.save(path)
-    view.get_by_label("Drop or choose all the returned files").set_input_files([first, second])
-    expect(view.locator("#mark-form .output")).to_contain_text("2 files marked")
+    for path, so_far in ((first, "1 file marked"), (second, "2 files marked")):
+        view.get_by_label("Drop or choose all the returned files").set_input_files(path)
+        expect(view.locator("#mark-form .output")).to_contain_text(so_far)
     rows = openpyxl.load_workbook(downloaded(page, view.get_by_role("link", name="The gradebook"))).active.values
     lost = {row[0]: row[2] - row[1] for row in rows if str(row[0]).startswith("Student ")}
     assert lost == {"Student 1": 0, "Student 2": 1}

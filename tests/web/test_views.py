@@ -185,6 +185,17 @@ def test_each_sort_of_input_is_shown_and_changed_as_people_type_it(written, show
     assert str(tabsim.load("m.toml").parameters["durée"]) == str(value)
 
 
+@pytest.mark.parametrize(("written", "typed"), [("08:30:00", "9.15"), ('{ value = 0.05, format = "0%" }', "7")])
+def test_a_time_or_a_percentage_without_its_sign_is_refused(written, typed):
+    files = {"model": {"m.toml": SMALL.replace("k = 2", f"k = {written}")}}
+    answer = Answer("explore", files, **Answer("explore", files).values, **{"input.k": typed})
+    assert "could be read in two ways" in answer.error["text"]
+
+
+def test_a_target_with_a_comma_is_called_ambiguous():
+    assert "two ways" in Answer("decide", {"model": {"m.toml": SMALL}}, target="5,000").error["text"]
+
+
 def test_a_refused_input_leaves_the_recipe_alone():
     opened = Answer("explore", template="newsvendor")
     for typed, said in (({"input.days.0": "0.9"}, "sum to 1.6"), ({"input.order": "many"}, "cannot be 'many'")):
@@ -257,7 +268,7 @@ def test_users_text_stays_text():
         {"template": "delivery-date"},
         {"template": "newsvendor", "question": "compare", "first_name": "order", "first_values": "50:90:10"}
         | {"result": "average_profit", "aim": "maximize", "n": "100"},
-        {"files": {"model": {"m.toml": SMALL + "[scenarios]\nhigh = { k = 3 }"}}, "question": "compare"},
+        {"files": {"model": {"m.toml": SMALL + "[scenarios]\nhigh = { k = 3 }"}}, "question": "compare", "aim": "none"},
         {"template": "newsvendor", "question": "tornado", "n": "50"},
         {"files": {"model": {"my sales.xlsx": sales_workbook(slip=0)}}, "other_result": "Plan!B3", "n": "200"},
     ],

@@ -1,6 +1,25 @@
 "use strict";
 // Files that are dropped or chosen, and files that are handed back. The server keeps none, so the page holds them.
 
+async function copyOf(file) {
+  const copy = new File([await file.arrayBuffer()], file.name, { lastModified: file.lastModified });
+  return Object.assign(copy, { original: file });
+}
+
+/** A file as it now is on the disk. An answer about its earlier contents would pass for one about these. */
+async function asItIsNow(file) {
+  try {
+    return file.original ? await copyOf(file.original) : file;
+  } catch {
+    throw new Refusal(`${file.name} has been saved again or moved since it was chosen.\nChoose it again.`);
+  }
+}
+
+class Refusal extends Error {}
+
+const isSameAs = (one) => (other) => ["name", "size", "lastModified"].every((key) => one[key] === other[key]);
+const isRecipe = (file) => /\.toml$/i.test(file.name);
+
 /** A place to drop or choose files. It raises "files" when they change. */
 class Drop {
   static #all = new Map();
@@ -31,7 +50,7 @@ class Drop {
     });
   }
 
-  /** Copy the files now, since a browser refuses to send one that has been saved again since it was chosen. */
+  /** Copy the files now, since a browser refuses to read one that has been saved again since it was chosen. */
   async take(files) {
     const most = Number(document.body.dataset.mostBytes);
     const copies = [];
@@ -41,13 +60,15 @@ class Drop {
         return this.#announce("refused", `${file.name} is too large: ${limit}.\nSave only the part that is needed.`);
       }
       try {
-        copies.push(new File([await file.arrayBuffer()], file.name));
+        copies.push(await copyOf(file));
       } catch {
         return this.#announce("refused", `${file.name} cannot be read.\nIf it is a folder, choose the files in it.`);
       }
     }
     if (copies.length) {
-      this.hold(copies);
+      // A file that is returned late joins the others.
+      const earlier = this.group === "returned" ? this.files.filter((old) => !copies.some(isSameAs(old))) : [];
+      this.hold([...earlier, ...copies]);
       this.#announce("files");
     }
   }

@@ -29,6 +29,10 @@ class Asker {
   #running = null;
   #waiting = null;
   #timer = 0;
+  // A download that a change has overtaken is made from the next answer.
+  #owesDownload = false;
+  /** How a file that was chosen earlier is read for a job. */
+  read = asItIsNow;
 
   /** `sources` are the forms whose fields and files it sends. `amend` may change what is sent. */
   constructor(form, sources = [form], amend = () => {}) {
@@ -39,7 +43,9 @@ class Asker {
       this.ask();
     });
     form.addEventListener("click", (event) => {
-      if (event.target.closest("[data-download]")) this.ask({ download: "yes" });
+      if (!event.target.closest("[data-download]")) return;
+      this.#owesDownload = true;
+      this.ask();
     });
     for (const source of sources) source.addEventListener("refused", (event) => this.fail({ text: event.detail }));
   }
@@ -66,8 +72,7 @@ class Asker {
   /** Take the answer and these other parts away, as for another file or model. */
   clear(...parts) {
     for (const name of ["output", ...parts]) this.part(name).replaceChildren();
-    this.outdate();
-    this.#running?.stop.abort();
+    this.#stop();
     this.find(".error").hidden = true;
     this.find(".said").textContent = "";
     this.find(".welcome").hidden = false;
@@ -87,14 +92,20 @@ class Asker {
   }
 
   cancel() {
-    this.outdate();
-    this.#running?.stop.abort();
+    this.#stop();
     this.find(".cancelled").hidden = false;
     this.find(".said").textContent = this.find(".cancelled").textContent;
     this.find("button.main:not(.example), select.model")?.focus();
   }
 
+  #stop() {
+    this.outdate();
+    this.#running?.stop.abort();
+    this.#owesDownload = false;
+  }
+
   fail(error) {
+    this.#owesDownload = false;
     this.find(".error pre").textContent = error.text;
     this.find(".error").hidden = false;
     this.#raise("failed", error);
@@ -102,32 +113,36 @@ class Asker {
 
   async #runWaiting() {
     while (this.#waiting) {
-      const body = this.#body(this.#waiting);
+      const extra = this.#waiting;
       this.#waiting = null;
       this.#running = { stop: new AbortController(), since: Date.now(), version: this.#version, progress: null };
       this.form.setAttribute("aria-busy", "true");
-      await this.#run(body, this.#running);
+      await this.#run(extra, this.#running);
     }
     this.#running = null;
     this.find(".running").hidden = true;
     this.form.removeAttribute("aria-busy");
   }
 
-  #body(extra) {
+  async #body(extra) {
     const body = new FormData();
     for (const source of this.sources) {
       for (const [name, value] of new FormData(source)) body.append(name, value);
-      for (const drop of Drop.allIn(source)) drop.files.forEach((file) => body.append(drop.group, file));
     }
     for (const [name, value] of Object.entries(extra)) body.set(name, value);
+    if (this.#owesDownload) body.set("download", "yes");
     this.amend(body);
+    for (const drop of this.sources.flatMap(Drop.allIn)) {
+      for (const file of drop.files) body.append(drop.group, await this.read(file));
+    }
     return body;
   }
 
-  async #run(body, job) {
+  async #run(extra, job) {
     const isWanted = () => job.version === this.#version;
     this.find(".said").textContent = "";
     try {
+      const body = await this.#body(extra);
       const address = `jobs/${this.form.dataset.task}?token=${document.body.dataset.token}`;
       const response = await fetch(address, { method: "POST", body, signal: job.stop.signal });
       if (response.status === 403) return this.fail({ text: await response.text() });
@@ -141,7 +156,8 @@ class Asker {
       }
       if (!isOver) this.fail({ text: NO_SERVER });
     } catch (error) {
-      if (error.name !== "AbortError") this.fail({ text: NO_SERVER });
+      if (error instanceof Refusal) this.fail({ text: error.message });
+      else if (error.name !== "AbortError") this.fail({ text: NO_SERVER });
     }
   }
 
@@ -189,6 +205,7 @@ class Asker {
     const item = document.createElement("li");
     const link = item.appendChild(linkTo(blobOf(data), name, `${label}: ${name}`));
     this.find(".downloads").append(item);
+    this.#owesDownload = false;
     if (savesAtOnce) link.click();
   }
 

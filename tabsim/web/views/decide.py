@@ -74,6 +74,8 @@ def _comparison(job: Job, count: int | None, result: str | None) -> Compare:
             raise TabsimError(f"{name} has no values to try", "List them, as in 50,60,70, or as FROM:TO:STEP.")
     vary = named_values("--vary", [f"{name}={values}" for name, values in typed if name], "NAME=200:400:50")
     aim = job.text("aim")
+    if not aim:
+        raise TabsimError("there is no aim", "Say whether the best choice has the highest result or the lowest.")
     if aim not in ("minimize", "maximize"):
         return Compare(count, vary, result=result)
     if result is None:
@@ -119,7 +121,7 @@ def _finish(
             report += _with_handle(block, stops, at)
         else:
             report += blocks_html([block])
-    job.show(output=render("decided", report=report, notices=notices, command=command))
+    job.show(output=render("decided", report=report, notices=notices, command=command, is_own=bool(job.files("model"))))
 
 
 def _with_handle(histogram: Chart, stops: list[Stop], at: Stop) -> Markup:
