@@ -51,9 +51,10 @@ def connected(address: str | None) -> Iterator[Any]:
 @lru_cache(maxsize=8)
 def _plan(packed: str) -> Plan:
     """A worker plans a model once for all its batches."""
-    data, text, file, watched = json.loads(packed, object_hook=date_from_json)
+    data, text, file, watched, cells = json.loads(packed, object_hook=date_from_json)
     source = sources.from_data(data, None, text)
     source.file, source.watched = file, tuple(watched)
+    source.cells = {tuple(path): place for path, place in cells}
     return Plan(source)
 
 
@@ -73,7 +74,8 @@ def results(client: Any, plan: Plan, batches: list[Batch]) -> Iterator[BatchResu
 
     source, futures = plan.source, []
     try:
-        recipe = json.dumps([source.data, source.text, source.file, source.watched], default=date_as_json)
+        parts = [source.data, source.text, source.file, source.watched, list(source.cells.items())]
+        recipe = json.dumps(parts, default=date_as_json)
         # One copy in the task graph, which unlike scattered data outlives any worker.
         packed = client.compute(delayed(recipe, traverse=False))
         futures = client.map(_on_worker, [__version__] * len(batches), [packed] * len(batches), batches, pure=False)

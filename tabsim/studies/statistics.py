@@ -66,7 +66,7 @@ class Estimate:
         """The share of the mean's variance that is saved, against as many independent replications."""
         if not self.sd or self.error is None:
             return None
-        return 1 - self.error**2 / (self.sd**2 / self.count)
+        return 1 - (self.error / self.sd) ** 2 * self.count
 
 
 def block_sums(values: Floats, block: int) -> tuple[Floats, Floats]:

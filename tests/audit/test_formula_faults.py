@@ -37,6 +37,13 @@ def test_one_fault_is_one_finding(change, kind, rule, words):
     assert words in f"{found.why} {found.mend}"
 
 
+@pytest.mark.parametrize("typed_over", [6, 20, 21, 35, 39])
+def test_a_typed_cell_hides_no_short_total(typed_over):
+    cells = {"A1:B1": ["Units", "Cost"], "A2:A41": "=RANDBETWEEN(1,9)", "B2:B41": "=3*A2", "D1": "=SUM(B2:B40)"}
+    found = tabsim.audit_file(saved(cells | {f"B{typed_over}": 77})).findings
+    assert "=SUM(B2:B41)" in " ".join(each.mend for each in found if each.rule == "range-misses-rows")
+
+
 def test_a_short_total_does_not_put_its_divisor_in_doubt():
     assert [each.rule for each in findings({"B20": "=SUM(E8:E15)", "B21": "=B20/10"})] == ["range-misses-rows"]
 

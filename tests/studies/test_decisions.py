@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from engines import differences, in_ironcalc
 from scipy import stats
+from theirs import saved
 
 import tabsim
 from tabsim.engine.random_numbers import BLOCK_SIZES, SAMPLINGS
@@ -225,6 +226,8 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_results_of_one_process(c
         assert "row 1" in cli.fails(
             "replicate", "mm1", "--set", "arrival_rate=0", "--scheduler", local.scheduler_address
         )
+        stops = saved({"A1": "Size", "A2:A9": "=RAND()", "B2:B9": "=MATCH(A2,{3,1,2})", "D1": "=SUM(B2:B9)"})
+        assert "S!B2:B9" in cli.fails("replicate", stops, "--scheduler", local.scheduler_address)
     assert lost.is_set()
     assert there.equals(model.replicate(4000, rows=200).results)
     assert summary == cli("replicate", "teller", "-n", 200, "--json")["summary"]
@@ -239,3 +242,12 @@ def test_a_scheduler_with_no_workers_and_then_none_at_all(cli, monkeypatch):
         address = local.scheduler_address
         assert "no workers" in cli.fails("replicate", "teller", "--scheduler", address)
     assert f"no Dask scheduler answers at {address}" in cli.fails("replicate", "teller", "--scheduler", address)
+
+
+@pytest.mark.parametrize("sampling", ["antithetic", "latin-hypercube"])
+def test_the_variance_saved_is_the_same_at_any_size(sampling):
+    results = {"plain": "u^2", "tiny": "u^2 * 1E-200", "vast": "u^2 * 1E200"}
+    found = tabsim.Model(parameters={"u": {"formula": "RAND()"}}, results=results).replicate(100, sampling=sampling)
+    plain, *others = found.summary["variance_saved"]
+    assert others == pytest.approx([plain, plain])
+    assert "Tiny" in repr(found)

@@ -68,15 +68,30 @@ def _whole_of(survey: Survey, use: _Use) -> Stretch | None:
     """The cells that go on alike from the middle of a range: one formula, or typed numbers."""
     track, start, end = use.cells
     middle = track.spot((start + end) // 2)
-    if block := survey.graph.block_at(middle):
-        _, first, last = first_stretch(block.area, track.is_down)
-        return Stretch(track, first, last)
+    if whole := _one_formula(survey, use.cells):
+        return whole
     if any(survey.typed_number(track.spot(at)) is None for at in (start + 1, track.position(middle), end)):
         return None
     while survey.typed_number(track.spot(end + 1)) is not None:
         end += 1
     # Typed numbers come in lists of all sorts, so only a few more at the end are taken for the same list.
     return Stretch(track, start, end) if 4 * (end - use.cells.end) <= use.cells.length else None
+
+
+def _one_formula(survey: Survey, cells: Stretch) -> Stretch | None:
+    """How far the formula in the middle of a range goes. It goes on past any odd cells that the range takes in."""
+    track, start, end = cells
+    middle = (start + end) // 2
+    if start < middle and (before := survey.shape(track.spot(middle - 1))) is survey.shape(track.spot(middle + 1)):
+        # The middle cell may itself be an odd one.
+        middle -= before is not None
+    block = survey.graph.block_at(track.spot(middle))
+    if block is None:
+        return None
+    shape = survey.shape(track.spot(middle))
+    blocks = (each for each in survey.graph.blocks_in(cells.area) if survey.shape(each.area.first) is shape)
+    runs = [first_stretch(each.area, track.is_down) for each in (block, *(blocks if shape else ()))]
+    return Stretch(track, min(run.start for run in runs), max(run.end for run in runs))
 
 
 def _too_short(survey: Survey, use: _Use, others: list[_Use]) -> Fault | None:
