@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from engines import differences, in_ironcalc
 from scipy import stats
-from theirs import saved
+from theirs import unsaved
 
 import tabsim
 from tabsim.engine.random_numbers import BLOCK_SIZES, SAMPLINGS
@@ -226,7 +226,7 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_results_of_one_process(c
         assert "row 1" in cli.fails(
             "replicate", "mm1", "--set", "arrival_rate=0", "--scheduler", local.scheduler_address
         )
-        stops = saved({"A1": "Size", "A2:A9": "=RAND()", "B2:B9": "=MATCH(A2,{3,1,2})", "D1": "=SUM(B2:B9)"})
+        stops = unsaved({"A2:A9": "=LN(RAND()-0.01)", "B2:B9": "=IFNA(A2,0)", "D1": '=COUNTIF(B2:B9,"<-1")'})
         assert "S!B2:B9" in cli.fails("replicate", stops, "--scheduler", local.scheduler_address)
     assert lost.is_set()
     assert there.equals(model.replicate(4000, rows=200).results)
