@@ -3,6 +3,7 @@
 A cell earns its mark if it follows from the student's own earlier figures.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,10 +14,12 @@ from tabsim.audit.judging.findings import MISSING, Finding, FindingKind
 from tabsim.audit.result import AuditResult
 from tabsim.audit.tables import AuditOptions, audit_table
 from tabsim.engine.settings import settings_for
-from tabsim.errors import TabsimError
+from tabsim.errors import TabsimError, first_few
 from tabsim.model.plan import Plan
 from tabsim.model.variants import plan_with
 from tabsim.notices import Notice
+
+_MOST_NAMED = 3
 
 
 @dataclass
@@ -83,7 +86,19 @@ def mark_class(plan: Plan, paths: Sequence[Path], options: AuditOptions) -> Grad
             lines.append(_marked(path, audit_table(plan, path, options)))
         except TabsimError as error:
             lines.append(Line(path, path.stem, problem=" ".join(f"{error.cause}. {error.mend}".split())))
+    _doubt_second_hand_ins(lines)
     return Gradebook(plan.recipe.title, lines, [*plan.source.inputs, *paths])
+
+
+def _doubt_second_hand_ins(lines: list[Line]) -> None:
+    by_student = defaultdict(list)
+    for line in lines:
+        if not line.problem:
+            by_student[line.student].append(line)
+    for student, own in by_student.items():
+        for line in own if len(own) > 1 else ():
+            others = first_few([other.file.name for other in own if other is not line], _MOST_NAMED)
+            line.doubts = [*line.doubts, Notice("marked-twice", f"{student} also has a mark for {others}.")]
 
 
 def _marked(path: Path, audit: AuditResult) -> Line:

@@ -23,6 +23,9 @@ from tabsim.notices import Notice
 _LARGEST_LOG_MEAN, _LARGEST_LOG_SD = 30, 5
 _CONNECTIVES = (Form.ALL_OF, Form.ANY_OF)
 
+BARE_PERCENTAGE = "bare-percentage"
+"""The code of the notice that `bare_percentages` gives."""
+
 
 def formula_cautions(plan: Plan, parameters: Mapping[str, Value]) -> list[Notice]:
     """A notice for each likely slip, with its place and its mend."""
@@ -34,7 +37,20 @@ def formula_cautions(plan: Plan, parameters: Mapping[str, Value]) -> list[Notice
                 slips += _slips(plan, formula, node, parameters)
                 slips += numbers_left_as_text(plan, node, parameters)
         notices += [Notice(slip.code, f"{formula.place}: {slip}") for slip in slips]
-    return list(dict.fromkeys([*notices, *_shared_by_row(plan), *_bounds_on_draws(plan)]))
+    return list(
+        dict.fromkeys([*notices, *_shared_by_row(plan), *_bounds_on_draws(plan), *bare_percentages(plan, parameters)])
+    )
+
+
+def bare_percentages(plan: Plan, parameters: Mapping[str, Value]) -> Iterator[Notice]:
+    """For each share that is shown as a percentage, and has been set to several wholes, as a 15 for 15% is."""
+    for name, value in parameters.items():
+        stated = plan.quantities[name]
+        is_a_share = "%" in stated.format and isinstance(stated.value, float) and abs(stated.value) <= 1
+        if is_a_share and isinstance(value, float) and abs(value) >= 2:
+            typed = plain(value)
+            text = f"{name} = {typed} is {plain(100 * value)}%. If you meant {typed}%, write it with its % sign."
+            yield Notice(BARE_PERCENTAGE, text)
 
 
 def _bounds_on_draws(plan: Plan) -> Iterator[Notice]:

@@ -55,9 +55,10 @@ def _table(lines: list[Line]) -> Table:
     columns = [students, marks, out_of, scores]
     for heading, kind in _COUNTED.items():
         columns.append(Column(heading, [_count(line, line.count(kind)) for line in lines]))
+    remarks = [Cell(_remark(line)[:_LONGEST_REMARK]) for line in lines]
     columns += [
         in_workbook("Totals and results right", [_count(line, line.summaries_right) for line in lines]),
-        in_workbook("First error, or why it was not read", [Cell(_remark(line)[:_LONGEST_REMARK]) for line in lines]),
+        Column("First error, or why it was not read", remarks, left=True, media=Medium.WORKBOOK | Medium.HTML),
         in_workbook("File", [Cell(line.file.name) for line in lines]),
     ]
     return Table(columns, frozen=True, filtered=True)

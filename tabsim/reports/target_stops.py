@@ -73,4 +73,4 @@ def _typed(result: Quantity, value: float) -> str:
         return in_full(value, result.dated)
     if result.format in (CLOCK, TIME) and value >= 0:
         return shown(value, result.format)
-    return plain(value, _DIGITS)
+    return f"{plain(100 * value, _DIGITS)}%" if "%" in result.format else plain(value, _DIGITS)

@@ -35,9 +35,16 @@ def random_inputs(plan: Plan) -> list[Input]:
     for column in plan.random_columns:
         if not (lines and column.table == MAIN):
             name = _called(plan, _owner(column))
-            label = (plan.columns.get(name) or plan.quantities[name]).label
-            found.setdefault(name, Input(name, label, name)).draws.append(column.key)
+            found.setdefault(name, Input(name, _label(plan, name), name)).draws.append(column.key)
     return [*found.values(), *lines]
+
+
+def _label(plan: Plan, name: str) -> str:
+    """Columns under different groups' headings often have one label."""
+    if name not in plan.columns:
+        return plan.quantities[name].label
+    column = plan.columns[name]
+    return f"{column.label} ({column.group})" if column.group else column.label
 
 
 def _owner(column: Column) -> str:

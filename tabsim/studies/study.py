@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from tabsim import limits
-from tabsim.clock import FIRST_DAY
+from tabsim.clock import FIRST_DAY, TIME
 from tabsim.engine.kept import Kept, Wanted, widened
 from tabsim.engine.random_numbers import BLOCK_SIZES
 from tabsim.engine.runner import early_near_ties, rows_not_followed
 from tabsim.engine.settings import Settings, settings_for, whole_number
 from tabsim.errors import TabsimError, suggestion
 from tabsim.language.kinds import Kind
-from tabsim.model.cautions import formula_cautions
+from tabsim.model.cautions import BARE_PERCENTAGE, bare_percentages, formula_cautions
 from tabsim.model.parts import MAIN, ONCE, Column, Quantity
 from tabsim.model.plan import Plan
 from tabsim.model.variants import plan_with
@@ -52,7 +52,7 @@ class Study:
         self.pooled = tuple(dict.fromkeys(part.key for part in parts if isinstance(part, Column)))
         self.plan = plan = plan.watching([*self.pooled, *watched(plan)])
         asked = (_as_result(part) if isinstance(part, Column) else part for part in parts)
-        self.results = list({each.name: each for each in (*plan.recipe.with_role("result"), *asked)}.values())
+        self.results = list({x.name: _as_reported(x) for x in (*plan.recipe.with_role("result"), *asked)}.values())
         self.names = [result.name for result in self.results if result.name not in self.pooled]
         self.numeric = [each for each in self.results if plan.kind(each.name) & (Kind.NUMBER | Kind.LOGICAL)]
         self.workers, self.settings = Workers(plan, where), self.settings_of({})
@@ -77,7 +77,14 @@ class Study:
         """For each policy, the results followed by the endings, and the pooled columns."""
         settings = [self.settings_of(policy) for policy in policies]
         self._first_policies = self._first_policies or settings
+        if first == 1:
+            self._remark_on_percentages(settings)
         return self.workers.run(settings, first, count, Wanted((*self.names, *self.endings.names), self.pooled), labels)
+
+    def _remark_on_percentages(self, policies: Sequence[Settings]) -> None:
+        for settings in policies:
+            if not any(notice.code == BARE_PERCENTAGE for notice in self.notices):
+                self.notices += bare_percentages(self.plan, settings.parameters)
 
     @property
     def all_notices(self) -> list[Notice]:
@@ -164,6 +171,11 @@ def _as_result(column: Column) -> Quantity:
     label = f"{column.group}: {column.label}" if column.group else column.label
     result = Quantity(column.key, "result", column.place, label, unit=column.unit, format=column.format)
     return replace(result, dated=column.dated, is_time=column.is_time)
+
+
+def _as_reported(result: Quantity) -> Quantity:
+    """A sheet's own format for a time, such as h:mm, becomes the one that reports know, which has no seconds."""
+    return replace(result, format=TIME) if result.is_time and ":s" not in result.format.lower() else result
 
 
 def typed_number(text: str) -> float | None:

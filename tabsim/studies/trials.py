@@ -11,7 +11,7 @@ from tabsim.studies.study import Study
 
 def trials_caution(study: Study, result: Quantity) -> list[Notice]:
     """A notice if the result is such an average, which names the way to the outcomes themselves."""
-    if result.name in study.pooled or study.settings.capacities[MAIN] < 2:
+    if result.name in study.pooled or result.is_time or study.settings.capacities[MAIN] < 2:
         return []
     if not (column := _trial_column(study.plan, result.name)):
         return []

@@ -251,3 +251,24 @@ def test_the_variance_saved_is_the_same_at_any_size(sampling):
     plain, *others = found.summary["variance_saved"]
     assert others == pytest.approx([plain, plain])
     assert "Tiny" in repr(found)
+
+
+def test_a_percentage_that_is_set_without_its_sign_is_remarked_on():
+    discount = {"discount": {"value": 0.1, "format": "0%"}}
+    model = tabsim.Model(parameters=discount, results={"takings": "(1 - discount) * RAND()"})
+    slips = [model.run(parameters={"discount": 15}), model.compare({"discount": "5%,15"}, 5)]
+    assert all(any("15 is 1500%" in notice for notice in found.notices) for found in slips)
+    assert model.compare({"discount": "5%,0.5,150%"}, 5).notices == []
+
+
+def test_a_result_in_a_sheets_format_for_times_is_reported_as_a_time():
+    closes = {"formula": "8.5 / 24 + SUM(minutes) / 1440", "format": "h:mm"}
+    model = tabsim.Model(rows=10, columns={"minutes": "RANDBETWEEN(20, 22)"}, results={"closes": closes})
+    said = " ".join(repr(model.replicate(targets=[">12:05"])).split())
+    assert "Closes averages 12:00" in said
+    assert "is above 12:05" in said
+    assert "over many trials" not in said
+
+
+def test_drivers_of_one_label_are_told_apart_by_their_groups():
+    assert "Days (Buy)" in repr(tabsim.load("project-schedule").replicate(200))

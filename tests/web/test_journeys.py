@@ -166,8 +166,7 @@ def test_a_change_in_the_form_goes_with_the_recipe_however_soon_or_is_refused(pa
     view.get_by_label("Selling price").fill("1,500")
     view.get_by_label("Papers bought each day").fill("100")
     view.get_by_role("button", name="Decide with it").click()
-    expect(view.get_by_text("A change in the form was refused")).to_be_visible()
-    expect(view.get_by_label("Recipe", exact=True)).not_to_be_editable()
+    expect(view.get_by_text("The form has changes that are not in the recipe yet")).to_be_visible()
     view.get_by_label("Selling price").fill("2.5")
     saved = tomllib.loads(downloaded(page, view.get_by_role("button", name="Download the recipe")).read_text("utf-8"))
     assert [saved["parameters"][name]["value"] for name in ("order", "price")] == [100, 2.5]
@@ -177,6 +176,28 @@ def test_a_change_in_the_form_goes_with_the_recipe_however_soon_or_is_refused(pa
     runs = tabsim.Model(**saved).replicate(rows=5, parameters={"order": 90})
     answer = page.get_by_role("region", name="Decide").locator(".answer")
     expect(answer).to_contain_text(f"averages {runs.summary.loc['average_profit', 'mean']:.1f}")
+
+
+def test_typing_in_the_recipe_straight_after_the_form_loses_neither(page):
+    view = open_view(page, "explore")
+    view.get_by_label("Model", exact=True).select_option("newsvendor")
+    recipe = view.get_by_label("Recipe", exact=True)
+    view.get_by_label("Papers bought each day").fill("1000")
+    recipe.press("Control+End")
+    recipe.press_sequentially("# my", delay=30)
+    expect(recipe).to_have_value(re.compile("value = 1000,"))
+    page.keyboard.type(" note")
+    expect(recipe).to_have_value(re.compile(r"value = 1000,[^$]*\n# my note$"))
+
+
+def test_a_report_is_handed_on_as_the_recipe_that_is_shown(page):
+    view = open_view(page, "explore")
+    tabsim.load("newsvendor").replicate(20, parameters={"order": 100}).to_excel("report.xlsx")
+    view.get_by_label("Or drop or choose").set_input_files("report.xlsx")
+    expect(view.get_by_label("Papers bought each day")).to_have_value("70")
+    view.get_by_role("button", name="Decide with it").click()
+    mean = tabsim.load("newsvendor").replicate().summary.loc["average_profit", "mean"]
+    expect(page.get_by_role("region", name="Decide").locator(".answer")).to_contain_text(f"averages {mean:.2f}")
 
 
 def test_a_file_that_was_saved_again_gets_no_verdict_on_its_old_contents(page):
@@ -268,9 +289,11 @@ def test_teach(page):
                 is_time = ":" in sheet.cell(row, column).number_format
                 sheet.cell(row, column, value / 1440 if is_time else value)
         book.save(path)
-    for path, so_far in ((first, "1 file marked"), (second, "2 files marked")):
+    for path, so_far in ((first, "1 file marked"), (second, "2 files marked"), (second, "2 files marked")):
+        os.utime(path, (saved_at := path.stat().st_mtime + 60, saved_at))
         view.get_by_label("Drop or choose all the returned files").set_input_files(path)
         expect(view.locator("#mark-form .output")).to_contain_text(so_far)
+        expect(view.locator("#mark-form")).not_to_have_attribute("aria-busy", "true")
     rows = openpyxl.load_workbook(downloaded(page, view.get_by_role("link", name="The gradebook"))).active.values
     lost = {row[0]: row[2] - row[1] for row in rows if str(row[0]).startswith("Student ")}
     assert lost == {"Student 1": 0, "Student 2": 1}

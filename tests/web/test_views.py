@@ -321,6 +321,13 @@ def test_teach_sets_the_commands_worksheets_and_marks_them(cli):
     assert "Gradebook" in openpyxl.load_workbook(marked.downloads["dentist-gradebook.xlsx"]).sheetnames
 
 
+def test_a_student_who_hands_in_twice_is_pointed_out():
+    answer = Answer("set", {"roster": {"class.csv": "Name\nStudent 1\n"}}, template="dentist")
+    sheet = zipfile.ZipFile(answer.downloads["dentist-worksheets.zip"]).read("Student-1.xlsx")
+    marked = Answer("mark", {"returned": {"returned/a.xlsx": sheet, "returned/b.xlsx": sheet}}, template="dentist")
+    assert "Student 1 also has a mark for b.xlsx." in marked.text("//td[last()]")
+
+
 def test_a_fault_of_our_own_is_called_that(capsys):
     with mock.patch("tabsim.web.views.check.audit_file", side_effect=KeyError):
         last = carry_out(Order("check", Path.cwd(), {"pasted": HOMEWORK}, {}), print)

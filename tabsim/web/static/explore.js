@@ -47,17 +47,15 @@ class Explore {
   }
 
   #addInputs(body) {
-    if (this.fields.recipe.value !== this.#inForm) return;
-    body.set("keeps_form", "yes");
+    if (this.fields.recipe.value === this.#inForm) body.set("keeps_form", "yes");
     for (const input of this.#changedInputs) body.set(`input.${input.dataset.input}`, input.value);
   }
 
-  /** Only one of the two can be ahead of the other, so the one that is behind cannot be edited. */
+  /** The form waits while the text is ahead of it. Its own changes are kept until they are in the text. */
   #show(isRefused = false) {
     for (const part of this.form.querySelectorAll(".opened")) part.hidden = !this.#isOpen;
-    this.fields.recipe.readOnly = this.#changedInputs.length > 0;
     this.asker.part("inputs").inert = this.#inForm === null;
-    byId("explore-behind").hidden = !(isRefused && this.fields.recipe.readOnly);
+    byId("explore-behind").hidden = !(isRefused && this.#changedInputs.length);
   }
 
   #followEdits() {
@@ -66,7 +64,6 @@ class Explore {
       this.#afterwards = null;
       this.#show();
     });
-    this.fields.recipe.addEventListener("focus", () => this.#changedInputs.length && this.asker.ask());
     this.form.addEventListener("data", () => this.asker.ask());
     this.form.addEventListener("model", () => {
       for (const name of ["is_open", "seed", "rows"]) this.fields[name].value = "";
@@ -81,8 +78,8 @@ class Explore {
   #followAnswers() {
     this.form.addEventListener("filled", ({ detail: name }) => {
       if (name === "is_open") this.#opened = this.fields.recipe.value;
-      if (name === "recipe" && this.#inForm !== null) {
-        this.#inForm = this.fields.recipe.value;
+      if (name === "recipe") {
+        this.#inForm &&= this.fields.recipe.value;
         for (const input of this.#changedInputs) input.defaultValue = input.value;
         this.#afterwards?.();
         this.#afterwards = null;
@@ -137,7 +134,7 @@ class Explore {
     const { picker, form } = this.others[view];
     const { template, files } = this.picker;
     // An unchanged workbook goes as it is, with its notices and its cells' addresses.
-    if (this.fields.recipe.value === this.#opened && !files.some(isRecipe)) picker.pick(template, files);
+    if (this.fields.recipe.value === this.#opened && this.fields.file_is_the_model.value) picker.pick(template, files);
     else picker.pick("", [this.#recipeFile, ...files.filter((file) => !this.#isModelFile(file))]);
     for (const name of ["rows", "seed"]) {
       const field = form.elements[name];

@@ -67,10 +67,20 @@ class Drop {
     }
     if (copies.length) {
       // A file that is returned late joins the others.
-      const earlier = this.group === "returned" ? this.files.filter((old) => !copies.some(isSameAs(old))) : [];
-      this.hold([...earlier, ...copies]);
+      this.hold([...(this.group === "returned" ? await this.#notReplacedBy(copies) : []), ...copies]);
       this.#announce("files");
     }
+  }
+
+  /** A file of the same name may be another student's, unless the earlier one is no longer as it was. */
+  async #notReplacedBy(files) {
+    const kept = [];
+    for (const old of this.files) {
+      const isNamesake = files.some((file) => file.name === old.name);
+      const now = isNamesake ? await asItIsNow(old).catch(() => null) : old;
+      if (now && !files.some(isSameAs(now))) kept.push(old);
+    }
+    return kept;
   }
 
   hold(files) {

@@ -176,7 +176,7 @@ class Asker {
   #apply(event, savesAtOnce) {
     for (const [name, html] of Object.entries(event.parts ?? {})) this.#replace(name, html);
     for (const [name, value] of Object.entries(event.values ?? {})) {
-      this.form.elements[name].value = value;
+      setValue(this.form.elements[name], value);
       this.#raise("filled", name);
     }
     if (event.download) this.#offer(event.download, savesAtOnce);

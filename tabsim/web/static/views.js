@@ -74,7 +74,7 @@ function decideView() {
     if (asksNothing && picker.isPicked && !form.elements.has_choices) asker.ask({ question: "nothing yet" });
   });
   form.addEventListener("model", () => {
-    for (const name of ["target", "other_result", "set", "rows"]) form.elements[name].value = "";
+    for (const name of ["target", "other_result", "set", "rows", "aim"]) form.elements[name].value = "";
     question.value = "spread";
     showQuestion();
     asker.clear("results", "bands", "varied");

@@ -96,7 +96,7 @@ def _replicate(job: Job, name: str, setting: Setting, question: Replicate) -> No
     runs, stops, value = runs_of(found), [], job.text("target")
     test, result = job.text("test") if job.text("test") in _TESTS else _TESTS[0], runs.headline
     if result and not runs.study.is_logical(result) and len(ordered := runs.samples[result.name].ordered):
-        stops = target_stops(result, ordered, test)
+        stops = target_stops(result, ordered, test) if ordered[0] < ordered[-1] else []
         if stops and not value:
             job.fill(target=(value := first_stop(stops, ordered).typed))
         if value:

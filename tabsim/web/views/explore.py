@@ -1,8 +1,9 @@
 """Explore: `tabsim run`, of a recipe that is being edited. Its text is the model; the form only changes that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from tabsim import files, limits
 from tabsim.api import Model, load
@@ -35,6 +36,18 @@ class RecipeError(Exception):
         self.original, self.line = original, line_in(original.place)
 
 
+class _Opened(NamedTuple):
+    """A recipe, what its reader should know, and the command that writes it.
+
+    Its file `is_the_same_model` for other views, unless it is a typed table, or a report with settings of its own.
+    """
+
+    text: str
+    remarks: Sequence[str] = ()
+    command: str = ""
+    is_the_same_model: bool = False
+
+
 def explore(job: Job) -> None:
     """Run the recipe that was sent, with any changes in the form; or with none, open the model."""
     name = job.needed_model_name()
@@ -43,12 +56,12 @@ def explore(job: Job) -> None:
     typed = {key.removeprefix(_INPUT): value for key, value in job.fields.items() if key.startswith(_INPUT)}
     with _at_its_line(recipe_file):
         model = model_of_text(text, recipe_file)
-    inputs = RecipeInputs(plan_of(model))
     if typed:
-        text = inputs.text_with(typed)
+        text = RecipeInputs(plan_of(model)).text_with(typed)
         model = _changed_in_the_form(text, recipe_file)
         job.fill(recipe=text)
-    elif not job.text("keeps_form"):
+    if not job.text("keeps_form"):
+        inputs = RecipeInputs(plan_of(model))
         job.show(inputs=render("inputs", parameters=inputs.parameters, weights=inputs.weights))
     is_template = not job.files("model") and text == _template_text(name)
     with _at_its_line(recipe_file):
@@ -56,27 +69,28 @@ def explore(job: Job) -> None:
 
 
 def _open(job: Job, name: str, recipe_file: str) -> str:
-    text, remarks, command = _recipe_of(job, name, recipe_file)
-    job.show(about=render("opened", remarks=remarks, command=command))
-    job.fill(recipe=text, is_open="yes", recipe_file=recipe_file)
-    return text
+    opened = _recipe_of(job, name, recipe_file)
+    job.show(about=render("opened", remarks=opened.remarks, command=opened.command))
+    is_the_model = "yes" if opened.is_the_same_model else ""
+    job.fill(recipe=opened.text, is_open="yes", recipe_file=recipe_file, file_is_the_model=is_the_model)
+    return opened.text
 
 
-def _recipe_of(job: Job, name: str, recipe_file: str) -> tuple[str, list[str], str]:
-    """Its text, what its reader should know, and the command that writes it."""
+def _recipe_of(job: Job, name: str, recipe_file: str) -> _Opened:
     path = Path(name)
     if not job.files("model"):
-        return _template_text(name), [], ""
+        return _Opened(_template_text(name), is_the_same_model=True)
     if name == recipe_file:
-        return _text_of(path), [], ""
+        return _Opened(_text_of(path))
     if is_own_workbook(path):
         source = plan_of(load(path)).source
         remarks = [*source.notices, *([_OF_A_REPORT] if saved_study_in(path) else [])]
-        return recipe_text(source), remarks, typed_command(["new", name, recipe_file], {})
+        return _Opened(recipe_text(source), remarks, typed_command(["new", name, recipe_file], {}))
     found = import_file(path)
     inherited = errors_inherited_from(found.workbook) if found.workbook else []
     remarks = [*found.notices, *inherited, *filter(None, ["\n".join(found.details())])]
-    return recipe_text(found.source), remarks, typed_command(["import", name], {"output": recipe_file})
+    command = typed_command(["import", name], {"output": recipe_file})
+    return _Opened(recipe_text(found.source), remarks, command, is_the_same_model=found.workbook is not None)
 
 
 def _template_text(name: str) -> str:
@@ -113,7 +127,7 @@ def _run(job: Job, model: Model, name: str, stem: str) -> None:
     options, random = job.rows_and_seed(), job.text("random") or "fixed"
     run = model.run(**options, random=random)
     if job.text("download"):
-        job.offer(f"{stem}.xlsx", "The live workbook", run.to_excel)
+        job.offer(f"{stem}-live.xlsx" if job.files("model") else f"{stem}.xlsx", "The live workbook", run.to_excel)
     # The results and the charts come first, so that they stay in sight beside the form.
     outcome = outcome_of(run)
     blocks = [*run_report(outcome, with_tables=False).blocks_in(Medium.HTML), *run_tables(outcome)]
