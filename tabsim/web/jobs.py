@@ -37,8 +37,11 @@ class Order(NamedTuple):
 
 def failure(error: TabsimError, line: int | None = None) -> Event:
     """The event for an error, which may be at a `line` of the recipe that is being edited."""
-    text = str(error)
-    return {"error": {"text": text if error.file else text[:1].upper() + text[1:], "line": line}}
+    text = str(TabsimError(error.cause, error.mend, file=error.file, place=error.place))
+    if not error.file:
+        text = text[:1].upper() + text[1:]
+    # The excerpt points at a character, so it is shown apart, in a font of one width.
+    return {"error": {"text": text, "excerpt": error.excerpt, "line": line}}
 
 
 class Job:

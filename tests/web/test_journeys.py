@@ -146,6 +146,7 @@ def test_explore(page):
     view.get_by_role("button", name=f"Go to line {line}").click()
     assert "demnd" in recipe.evaluate("(each) => each.value.slice(each.selectionStart, each.selectionEnd)")
     expect(view.locator(".lines .faulty")).to_contain_text("demnd")
+    expect(view.locator(".error pre")).to_contain_text("MIN(demnd, order)")
     recipe.fill(text.replace("value = 55", "value = 65"))
     expect(view.get_by_label("Papers bought each day")).to_have_value("65")
     expect(view.get_by_role("alert")).to_be_hidden()

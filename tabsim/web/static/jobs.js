@@ -106,7 +106,8 @@ class Asker {
 
   fail(error) {
     this.#owesDownload = false;
-    this.find(".error pre").textContent = error.text;
+    this.find(".error p").textContent = error.text;
+    this.find(".error pre").textContent = error.excerpt ?? "";
     this.find(".error").hidden = false;
     this.#raise("failed", error);
   }

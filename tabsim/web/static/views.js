@@ -15,7 +15,8 @@ function onExample(form, start) {
   const button = form.querySelector(".example");
   button.addEventListener("click", () => {
     const typed = button.dataset.pasted && form.querySelector("textarea").value.trim();
-    if (typed && typed !== button.dataset.pasted.trim() && !confirm("Replace what you pasted with the example?")) return;
+    const isTheirs = typed && typed !== button.dataset.pasted.trim();
+    if (isTheirs && !confirm("Replace what you pasted with the example?")) return;
     start(button.dataset);
     // The button is about to be hidden, and the keyboard must not lose its place.
     if (button.closest(".welcome")) form.querySelector("select.model").focus();
