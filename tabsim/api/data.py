@@ -51,7 +51,7 @@ class Fit(Result):
 
     @property
     def recipe(self) -> str:
-        """Lines to paste into a recipe: the observed classes as a distribution, and the distribution as a column."""
+        """Lines to paste into a recipe: the observed classes as a distribution, and the fitted one as a column."""
         return self._result.recipe
 
     @property

@@ -28,6 +28,11 @@ class RuleFinding:
     places_to_mend: int = 1
 
     @property
+    def mend_and_effect(self) -> str:
+        """The mend, followed by what it moves if that was measured."""
+        return f"{self.mend} {self.effect_in_words}".strip()
+
+    @property
     def effect_in_words(self) -> str:
         """Empty if it was not measured."""
         if self.effect is None:

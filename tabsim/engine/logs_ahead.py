@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tabsim.language.arithmetic import natural_log
-from tabsim.language.calls import declaration, has_form
-from tabsim.language.functions import Form
+from tabsim.language.calls import declaration, is_draw
 from tabsim.language.laws import exponential_inverse
 from tabsim.language.nodes import Call, Cell, Node, literal_number, walk
 from tabsim.model.parts import Column
@@ -52,7 +51,7 @@ def _holds_its_fractions(column: Column) -> bool:
     """Whether its cells, after any that are given, are the fractions that wait in them."""
     if column.draw is None or column.draw.whole or column.first or column.formula is None:
         return False
-    return has_form(column.formula.tree, Form.RANDOM_NUMBER)
+    return is_draw(column.formula.tree)
 
 
 def fill_logs_in_python(out: Any, fractions: Any, of_complement: bool) -> None:

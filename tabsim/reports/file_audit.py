@@ -47,7 +47,7 @@ def _paragraph(finding: RuleFinding) -> str:
     first, *others = finding.cells
     name = f" ({finding.column})" if finding.column else ""
     also = ", ".join([*others[:_MOST_PLACES], *["and more"] * (len(others) > _MOST_PLACES)])
-    lines = [finding.why, f"{finding.mend} {finding.effect_in_words}".strip(), *[f"See also {also}."] * bool(others)]
+    lines = [finding.why, finding.mend_and_effect, *[f"See also {also}."] * bool(others)]
     return "\n  ".join([f"{finding.kind.title()} in {first}{name}", *lines])
 
 

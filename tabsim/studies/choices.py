@@ -6,7 +6,7 @@ from typing import NamedTuple
 from tabsim.display import in_full, with_unit
 from tabsim.engine.presentation import full_label
 from tabsim.language.kinds import Kind
-from tabsim.model.parts import ONCE, Quantity
+from tabsim.model.parts import ONCE, Column, Quantity
 from tabsim.model.plan import Plan
 
 
@@ -37,12 +37,17 @@ def choices_in(plan: Plan) -> Choices:
         return [Choice(each.name, with_unit(each.label, each.unit)) for each in quantities if has_a_mean(each.name)]
 
     shown = (x for x in plan.columns.values() if x.table != ONCE and not (x.is_helper or x.serves or x.hidden))
-    columns = [x for x in shown if has_a_mean(x.key) and plan.is_random(x.key) and not (x.draw and not x.draw.whole)]
+    columns = [x for x in shown if has_a_mean(x.key) and plan.is_random(x.key) and not _only_picks_values(x)]
     inputs = (each for each in plan.recipe.with_role("parameter") if each.is_input and not each.is_added)
     return Choices(
         of_quantities(plan.recipe.with_role("result")),
         of_quantities(plan.drawn),
-        [Choice(each.key, full_label(each)) for each in columns if not (each.draw and each.draw.digits)],
+        [Choice(each.key, full_label(each)) for each in columns],
         [Choice(each.name, f"{each.label} (now {in_full(each.value, each.dated)})") for each in inputs],
         list(plan.scenarios),
     )
+
+
+def _only_picks_values(column: Column) -> bool:
+    """Whether it holds random fractions or digits. A random whole number, such as a die's, is a value itself."""
+    return column.draw is not None and (not column.draw.whole or column.draw.digits > 0)

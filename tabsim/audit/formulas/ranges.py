@@ -82,9 +82,10 @@ def _one_formula(survey: Survey, cells: Stretch) -> Stretch | None:
     """How far the formula in the middle of a range goes. It goes on past any odd cells that the range takes in."""
     track, start, end = cells
     middle = (start + end) // 2
-    if start < middle and (before := survey.shape(track.spot(middle - 1))) is survey.shape(track.spot(middle + 1)):
+    before, after = (survey.shape(track.spot(middle + step)) for step in (-1, 1))
+    if start < middle and before is not None and before is after:
         # The middle cell may itself be an odd one.
-        middle -= before is not None
+        middle -= 1
     block = survey.graph.block_at(track.spot(middle))
     if block is None:
         return None

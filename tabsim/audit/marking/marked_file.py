@@ -14,7 +14,7 @@ from tabsim.audit.rule_findings import RuleFinding
 from tabsim.audit.whole_file import FileResult
 from tabsim.display import Value
 from tabsim.errors import located
-from tabsim.importing.opening.addresses import area_at
+from tabsim.importing.opening.addresses import area_with_sheet
 from tabsim.importing.opening.files import is_workbook
 from tabsim.notices import Notice
 from tabsim.workbook.book import Book
@@ -59,11 +59,11 @@ def _retyped(result: FileResult) -> tuple[TheirWorkbook, dict[str, str], list[No
 def _marks(finding: RuleFinding, names: dict[str, str]) -> Iterator[Mark]:
     comment = f"{finding.kind.title()}. {finding.why} {finding.mend}"
     for cells in finding.cells[: finding.places_to_mend]:
-        sheet, _, address = cells.rpartition("!")
-        area = area_at(address, sheet)
+        area = area_with_sheet(cells)
         assert area
+        sheet = names.get(area.sheet, area.sheet)
         for at, spot in enumerate(islice(area.spots(), _MOST_CELLS_MARKED)):
-            yield Mark(names.get(sheet, sheet), (spot.row, spot.column), LOOKS[finding.kind], "" if at else comment)
+            yield Mark(sheet, (spot.row, spot.column), LOOKS[finding.kind], "" if at else comment)
 
 
 def _write_sheets(book: Book, result: FileResult, notices: Sequence[str]) -> None:
@@ -90,8 +90,7 @@ def _write_findings(book: Book, result: FileResult, notices: Sequence[str]) -> N
     sheet.title(TITLE_LEAD + result.name)
     sheet.paragraph(1, _WIDTHS, result.verdict, "answer")
     lines = [
-        [each.kind, ", ".join(each.cells), each.column, each.why, f"{each.mend} {each.effect_in_words}".strip()]
-        for each in result.findings
+        [each.kind, ", ".join(each.cells), each.column, each.why, each.mend_and_effect] for each in result.findings
     ]
     end = write_list(sheet, 3, ["Kind", "Cells", "Heading", "What is wrong", "Mend"], lines, _WIDTHS)
     for row, text in enumerate([_KEY, *notices], end + 1):

@@ -13,7 +13,8 @@ from tabsim.audit.marking.their_copy import LOOKS
 from tabsim.audit.result import AuditResult
 from tabsim.audit.whole_file import FileResult
 from tabsim.display import plain, shown
-from tabsim.importing.opening.addresses import area_at
+from tabsim.importing.opening.addresses import area_with_sheet
+from tabsim.importing.terms import Spot
 from tabsim.reading.entries import Entry
 from tabsim.reading.grid import Cell, Grid
 
@@ -78,7 +79,7 @@ def marked_sheets(grids: list[Grid], result: AuditResult | FileResult | None) ->
 
 def _placed_by_rule(result: FileResult) -> Iterator[tuple[str, CellFinding]]:
     for order, each in enumerate(result.findings):
-        found = CellFinding(each.kind, each.why, f"{each.mend} {each.effect_in_words}".strip(), order)
+        found = CellFinding(each.kind, each.why, each.mend_and_effect, order)
         yield from ((cells, found) for cells in each.cells[: each.places_to_mend])
 
 
@@ -102,10 +103,9 @@ def _mend(result: AuditResult, finding: Finding) -> str:
 def _marks(placed: Iterable[tuple[str, CellFinding]]) -> _Marks:
     marks: _Marks = defaultdict(lambda: defaultdict(list))
     for cells, finding in sorted(placed, key=lambda each: list(LOOKS).index(each[1].kind)):
-        sheet, _, address = cells.rpartition("!")
-        if area := area_at(address, sheet):
+        if area := area_with_sheet(cells):
             for spot in islice(area.spots(), _MOST_CELLS_MARKED):
-                marks[sheet][spot.row, spot.column].append(finding)
+                marks[area.sheet][spot.row, spot.column].append(finding)
     return marks
 
 
@@ -116,13 +116,8 @@ def _rules_of(result: FileResult) -> _Working:
             (rule.cells, f"Its column's rule: {rule.heading or rule.column} is {rule.words}.") for rule in table.rules
         ]
         said += [(each.cells, f"{_NOT_CHECKED} {each.why}") for each in table.unchecked]
-    areas = [(area_at(cells.rpartition("!")[2], cells.rpartition("!")[0]), text) for cells, text in said]
-
-    def explain(sheet: str, cell: Cell) -> list[str]:
-        within = (x for x in areas if x[0] and x[0].sheet == sheet and x[0].top <= cell[0] <= x[0].bottom)
-        return [text for area, text in within if area and area.left <= cell[1] <= area.right]
-
-    return explain
+    areas = [(area, text) for cells, text in said if (area := area_with_sheet(cells))]
+    return lambda sheet, cell: [text for area, text in areas if area.holds(Spot(sheet, *cell))]
 
 
 def _workings_of(result: AuditResult) -> _Working:

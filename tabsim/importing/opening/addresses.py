@@ -53,3 +53,9 @@ def cells_in(area: Area) -> list[tuple[int, int]]:
     """Its rows and columns, row by row."""
     columns = range(area.left, area.right + 1)
     return [(row, column) for row in range(area.top, area.bottom + 1) for column in columns]
+
+
+def area_with_sheet(cells: str) -> Area | None:
+    """The cells of a text such as `Sheet 1!B7:C9`, as a finding gives them."""
+    sheet, _, address = cells.rpartition("!")
+    return area_at(address, sheet)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -93,6 +94,7 @@ def _recipe_of(job: Job, name: str, recipe_file: str) -> _Opened:
     return _Opened(recipe_text(found.source), remarks, command, is_the_same_model=found.workbook is not None)
 
 
+@cache
 def _template_text(name: str) -> str:
     """With any data that it reads from a file written out."""
     return recipe_text(from_file(templates.paths()[name]))
